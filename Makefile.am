@@ -1,0 +1,16 @@
+# One Makefile for the whole tree. Each directory lists its own files in a Makefile.inc.
+
+ACLOCAL_AMFLAGS = -I build-aux/m4
+
+WARNINGS = -Wall -Wextra -Wconversion -Wshadow $(WERROR)
+AM_CPPFLAGS = -I$(srcdir)/lib -include config.h
+AM_CFLAGS = -std=c11 -fvisibility=hidden $(OPENMP_CFLAGS) $(MMK_CFLAGS) $(WARNINGS)
+AM_CXXFLAGS = -std=c++17 -fvisibility=hidden -fno-exceptions $(OPENMP_CFLAGS) $(WARNINGS)
+
+EXTRA_DIST =
+CLEANFILES =
+dist_man_MANS =
+
+include lib/Makefile.inc
+include tools/Makefile.inc
+include tests/Makefile.inc

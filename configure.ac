@@ -1,0 +1,109 @@
+AC_PREREQ([2.69])
+AC_INIT([mmkit], [0.1.0])
+AC_CONFIG_SRCDIR([lib/mmkit.h])
+AC_CONFIG_AUX_DIR([build-aux])
+AC_CONFIG_MACRO_DIRS([build-aux/m4])
+AC_CONFIG_HEADERS([config.h])
+AM_INIT_AUTOMAKE([1.14 foreign subdir-objects -Wall -Wno-portability])
+AM_SILENT_RULES([yes])
+
+dnl MMK_MISSING(what, Debian package, Fedora package)
+AC_DEFUN([MMK_MISSING], [AC_MSG_ERROR([$1 not found.
+Install $2 (Debian, Ubuntu) or $3 (Fedora), or point CPPFLAGS and LDFLAGS at your copy.])])
+
+dnl MMK_LIBRARY(name, header, function, libraries, Debian package, Fedora package)
+AC_DEFUN([MMK_LIBRARY], [
+  AC_CHECK_HEADER([$2], [], [MMK_MISSING([$2, the header of $1,], [$5], [$6])])
+  AC_SEARCH_LIBS([$3], [$4], [], [MMK_MISSING([The $1 library], [$5], [$6])])])
+
+dnl MMK_CFLAG(flag, variable): append the flag if the C compiler takes it without complaint.
+AC_DEFUN([MMK_CFLAG], [
+  AC_MSG_CHECKING([whether $CC accepts $1])
+  mmk_saved=$CFLAGS
+  CFLAGS="$CFLAGS -Werror $1"
+  AC_COMPILE_IFELSE([AC_LANG_SOURCE([[int x;]])],
+    [AC_MSG_RESULT([yes]); AS_VAR_APPEND([$2], [" $1"])], [AC_MSG_RESULT([no])])
+  CFLAGS=$mmk_saved])
+
+# Compilers
+
+AC_CHECK_PROGS([mmk_cc], [$CC gcc cc clang])
+AS_IF([test -z "$CC$mmk_cc"], [MMK_MISSING([A C compiler], [gcc], [gcc])])
+AC_PROG_CC
+AC_USE_SYSTEM_EXTENSIONS
+AC_SYS_LARGEFILE
+AC_PROG_CXX
+AC_LANG_PUSH([C++])
+AC_MSG_CHECKING([for floating-point std::from_chars])
+mmk_saved=$CXXFLAGS
+CXXFLAGS="$CXXFLAGS -std=c++17"
+AC_LINK_IFELSE(
+  [AC_LANG_PROGRAM([[#include <charconv>]],
+                   [[char s[32] = "1"; double x; std::from_chars(s, s + 1, x);
+                     return *std::to_chars(s, s + 31, x).ptr;]])],
+  [AC_MSG_RESULT([yes])],
+  [AC_MSG_RESULT([no])
+   MMK_MISSING([A C++17 compiler with <charconv> (GCC 11 or later)], [g++], [gcc-c++])])
+CXXFLAGS=$mmk_saved
+AC_LANG_POP([C++])
+AM_PROG_AR
+LT_INIT([disable-static])
+
+AC_OPENMP
+AS_IF([test -z "$OPENMP_CFLAGS"],
+  [AC_MSG_WARN([building without threads; for OpenMP with clang, install libomp-dev])
+   MMK_CFLAG([-Wno-unknown-pragmas], [MMK_CFLAGS])])
+
+# No contraction, so that every vector path rounds alike and gives the same bytes.
+MMK_CFLAG([-ffp-contract=off], [MMK_CFLAGS])
+MMK_CFLAG([-fno-math-errno], [MMK_CFLAGS])
+# Complex products inline; quotients keep their range reduction.
+MMK_CFLAG([-fcx-fortran-rules], [MMK_CFLAGS])
+MMK_CFLAG([-Wno-psabi], [MMK_CFLAGS])
+AC_SUBST([MMK_CFLAGS])
+
+AC_ARG_ENABLE([werror],
+  [AS_HELP_STRING([--enable-werror], [treat compiler warnings as errors])],
+  [AS_IF([test "$enableval" = yes], [AC_SUBST([WERROR], [-Werror])])])
+
+AC_MSG_CHECKING([for run-time choice of vector code])
+AC_LINK_IFELSE(
+  [AC_LANG_PROGRAM(
+     [[#ifdef __clang__
+       #error "clang gives clones of an external function no common symbol"
+       #endif
+       __attribute__((target_clones("avx512f", "avx2", "default"))) int f(void) { return 0; }]],
+     [[return f();]])],
+  [AC_MSG_RESULT([yes])
+   AC_DEFINE([HAVE_TARGET_CLONES], [1], [Define if the target_clones attribute works.])],
+  [AC_MSG_RESULT([no])])
+
+# Libraries
+
+AC_SEARCH_LIBS([sqrt], [m])
+MMK_LIBRARY([zlib], [zlib.h], [inflate], [z], [zlib1g-dev], [zlib-devel])
+AC_SEARCH_LIBS([dgemm_], [openblas blas], [],
+  [MMK_MISSING([BLAS], [libopenblas-openmp-dev], [openblas-devel])])
+AC_CHECK_FUNCS([openblas_get_parallel mallopt])
+
+AC_ARG_WITH([suitesparse-include],
+  [AS_HELP_STRING([--with-suitesparse-include=DIR], [where umfpack.h is])],
+  [CPPFLAGS="$CPPFLAGS -isystem $withval"],
+  [for mmk_dir in "$prefix/include" /usr/local/include /opt/homebrew/include /usr/include; do
+     AS_IF([test -f "$mmk_dir/suitesparse/umfpack.h"],
+       [CPPFLAGS="$CPPFLAGS -isystem $mmk_dir/suitesparse"; break])
+   done])
+m4_foreach([mmk_part],
+  [[[AMD], [amd.h], [amd_order], [amd]],
+   [[KLU], [klu.h], [klu_factor], [klu]],
+   [[CHOLMOD], [cholmod.h], [cholmod_l_start], [cholmod]],
+   [[UMFPACK], [umfpack.h], [umfpack_dl_numeric], [umfpack]]],
+  [MMK_LIBRARY(mmk_part, [libsuitesparse-dev], [suitesparse-devel])])
+
+# Tests: a missing tool fails "make check", not the build.
+
+AC_CHECK_LIB([cmocka], [_cmocka_run_group_tests], [mmk_cmocka=yes], [mmk_cmocka=no])
+AM_CONDITIONAL([HAVE_CMOCKA], [test "$mmk_cmocka" = yes])
+
+AC_CONFIG_FILES([Makefile])
+AC_OUTPUT

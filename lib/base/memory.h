@@ -1,0 +1,36 @@
+/* Allocation. The first touch of a page costs far more than reading it, so large arrays ask for
+ * huge pages, and small ones that live and die together share the slabs of an arena. */
+#ifndef MMK_BASE_MEMORY_H
+#define MMK_BASE_MEMORY_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/* count * size bytes, uninitialised, for free(). NULL on failure, never for a count of 0. */
+void *allocate(int64_t count, size_t size);
+#define NEW(count, type) ((type *)allocate(count, sizeof(type)))
+
+/* Allocations released together; {0} is empty. A failure sets `failed`, so a run of requests
+ * needs one check. An arena belongs to one thread at a time. */
+typedef struct {
+    struct slab *slabs;
+    char *next, *end;
+    size_t reserved;
+    bool failed;
+} arena;
+
+/* Aligned to a cache line. */
+void *arena_allocate(arena *a, int64_t count, size_t size);
+void *arena_zeroed(arena *a, int64_t count, size_t size);
+char *arena_string(arena *a, const char *string);
+#define ARENA_NEW(a, count, type) ((type *)arena_allocate(a, count, sizeof(type)))
+#define ARENA_ZEROED(a, count, type) ((type *)arena_zeroed(a, count, sizeof(type)))
+
+/* Move everything in `from` to `into`, leaving `from` empty. */
+void arena_adopt(arena *into, arena *from);
+/* Forget the contents but keep the largest slab, for the next turn of a loop. */
+void arena_reset(arena *a);
+void arena_free(arena *a);
+
+#endif

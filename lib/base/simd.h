@@ -1,0 +1,15 @@
+/* Vector code chosen at run time. A VECTORISED function is compiled for each instruction set, and
+ * must fix its order of operations itself, so that every version rounds alike. */
+#ifndef MMK_BASE_SIMD_H
+#define MMK_BASE_SIMD_H
+
+#ifdef HAVE_TARGET_CLONES
+#define VECTORISED __attribute__((target_clones("avx512f", "avx2", "default")))
+#else
+#define VECTORISED
+#endif
+
+/* For the helpers of a VECTORISED function, which must be compiled as part of each version. */
+#define INLINED static inline __attribute__((always_inline))
+
+#endif

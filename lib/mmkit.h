@@ -1,0 +1,90 @@
+/* mmkit: orderings, preconditioners and Krylov solvers for large sparse linear systems.
+ *
+ * Each step of a pipeline is one function on a stream. The library never prints or exits, and
+ * has no mutable globals: threads that use separate contexts and streams do not interfere.
+ *
+ * A step's `settings` are a NULL-terminated list of "key=value" strings, or NULL for the defaults.
+ * The keys are the long options of the step's tool:
+ *
+ *     mmk_overlap_obgp(ctx, stream, (const char *[]){"rounds=5", NULL});
+ */
+#ifndef MMKIT_H
+#define MMKIT_H
+
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+#ifdef __GNUC__
+#pragma GCC visibility push(default)
+#endif
+
+typedef int32_t mmk_index;  /* a row or column, from 0 */
+typedef int64_t mmk_offset; /* a position among the entries, or a count of them */
+
+/* The tools' exit statuses are these values. */
+typedef enum {
+    MMK_OK = 0,
+    MMK_BAD_INPUT = 1,     /* bad input or failed I/O */
+    MMK_BAD_USAGE = 2,     /* an unknown setting, a bad value or an unsound combination */
+    MMK_NOT_CONVERGED = 3, /* the best iterate is still returned */
+    MMK_BREAKDOWN = 4,     /* singular, or a numerical breakdown */
+    MMK_TOO_LARGE = 5      /* out of memory, or past a stated limit */
+} mmk_status;
+
+/* Values are int32_t, double, or pairs of doubles. */
+typedef enum { MMK_INTEGER = 0, MMK_REAL = 1, MMK_COMPLEX = 2 } mmk_field;
+
+const char *mmk_version(void);
+
+/* A context holds the thread count, the callbacks and the message of the last failure. */
+
+typedef struct mmk_context mmk_context;
+typedef enum { MMK_WARNING = 0, MMK_NOTE = 1, MMK_DETAIL = 2 } mmk_log_level;
+typedef void mmk_log_callback(void *data, mmk_log_level level, const char *message);
+/* total is 0 when the amount of work is unknown. */
+typedef void mmk_progress_callback(void *data, const char *task, int64_t done, int64_t total);
+
+mmk_context *mmk_context_new(void); /* NULL when out of memory */
+void mmk_context_free(mmk_context *ctx);
+void mmk_set_threads(mmk_context *ctx, int threads); /* 0 restores the default */
+/* Callbacks run on the thread that called the library. */
+void mmk_set_log(mmk_context *ctx, mmk_log_callback *callback, void *data);
+void mmk_set_progress(mmk_context *ctx, mmk_progress_callback *callback, void *data);
+const char *mmk_message(const mmk_context *ctx);
+
+/* A stream is a matrix with its comments, history and attachments: see mmkit(5). */
+
+typedef struct mmk_stream mmk_stream;
+
+/* A path of NULL or "-" is standard input or output. mmk_write() takes "format=text|binary";
+ * the default is the form that the stream was read in. */
+mmk_status mmk_read(mmk_context *ctx, const char *path, const char *const *settings,
+                    mmk_stream **stream);
+mmk_status mmk_write(mmk_context *ctx, const mmk_stream *stream, const char *path,
+                     const char *const *settings);
+void mmk_stream_free(mmk_stream *stream);
+
+/* The named attachment, "matrix" or "original", as a new stream of its own. */
+mmk_status mmk_get(mmk_context *ctx, const mmk_stream *stream, const char *name,
+                   mmk_stream **piece);
+/* The name of attachment k, counting from 0, or NULL past the last. */
+const char *mmk_attachment_name(const mmk_stream *stream, int64_t k);
+
+/* The steps. One that fails leaves the stream fit only to be freed. */
+
+mmk_status mmk_generate(mmk_context *ctx, const char *problem, const char *const *settings,
+                        mmk_stream **stream);
+mmk_status mmk_scale(mmk_context *ctx, mmk_stream *stream, const char *const *settings);
+mmk_status mmk_order_xpablo(mmk_context *ctx, mmk_stream *stream, const char *const *settings);
+mmk_status mmk_overlap_obgp(mmk_context *ctx, mmk_stream *stream, const char *const *settings);
+mmk_status mmk_precondition(mmk_context *ctx, mmk_stream *stream, const char *const *settings);
+
+#ifdef __GNUC__
+#pragma GCC visibility pop
+#endif
+#ifdef __cplusplus
+}
+#endif
+#endif

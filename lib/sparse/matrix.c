@@ -1,0 +1,162 @@
+#include "sparse/matrix.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static void *allocate_in(arena *memory, int64_t count, size_t size)
+{
+    return memory ? arena_allocate(memory, count, size) : allocate(count, size);
+}
+
+mmk_status matrix_new_sparse(mmk_context *ctx, arena *memory, mmk_index rows, mmk_index cols,
+                             mmk_offset entries, mmk_field field, matrix *a)
+{
+    *a = (matrix){.rows = rows, .cols = cols, .field = field, .borrowed = memory != NULL};
+    a->start = allocate_in(memory, (int64_t)rows + 1, sizeof *a->start);
+    a->index = allocate_in(memory, entries, sizeof *a->index);
+    a->value = allocate_in(memory, entries, field_size(field));
+    if (!a->start || !a->index || !a->value) {
+        matrix_free(a);
+        return OUT_OF_MEMORY(ctx);
+    }
+    a->start[0] = 0;
+    a->start[rows] = entries;
+    return MMK_OK;
+}
+
+mmk_status matrix_new_dense(mmk_context *ctx, arena *memory, mmk_index rows, mmk_index cols,
+                            mmk_field field, matrix *a)
+{
+    *a = (matrix){.rows = rows, .cols = cols, .field = field, .borrowed = memory != NULL};
+    a->value = allocate_in(memory, (int64_t)rows * cols, field_size(field));
+    if (!a->value) {
+        matrix_free(a);
+        return OUT_OF_MEMORY(ctx);
+    }
+    return MMK_OK;
+}
+
+void matrix_free(matrix *a)
+{
+    if (!a->borrowed) {
+        free(a->start);
+        free(a->index);
+        free(a->value);
+    }
+    *a = (matrix){0};
+}
+
+static void widen_values(const matrix *a, matrix *wide)
+{
+    double *out = wide->value;
+    mmk_offset entries = matrix_entries(a);
+    for (mmk_offset p = 0; p < entries; p++) {
+        *out++ = a->field == MMK_REAL ? ((const double *)a->value)[p]
+                                      : (double)((const mmk_index *)a->value)[p];
+        if (wide->field == MMK_COMPLEX)
+            *out++ = 0;
+    }
+}
+
+mmk_status matrix_copy(mmk_context *ctx, arena *memory, const matrix *a, mmk_field field,
+                       matrix *copy)
+{
+    mmk_offset entries = matrix_entries(a);
+    if (a->start) {
+        TRY(matrix_new_sparse(ctx, memory, a->rows, a->cols, entries, field, copy));
+        memcpy(copy->start, a->start, ((size_t)a->rows + 1) * sizeof *a->start);
+        memcpy(copy->index, a->index, (size_t)entries * sizeof *a->index);
+    } else {
+        TRY(matrix_new_dense(ctx, memory, a->rows, a->cols, field, copy));
+    }
+    if (field == a->field)
+        memcpy(copy->value, a->value, (size_t)entries * field_size(field));
+    else
+        widen_values(a, copy);
+    return MMK_OK;
+}
+
+static mmk_status transpose_dense(mmk_context *ctx, arena *memory, const matrix *a, matrix *t)
+{
+    TRY(matrix_new_dense(ctx, memory, a->cols, a->rows, a->field, t));
+    for (mmk_offset j = 0; j < a->cols; j++)
+        for (mmk_offset i = 0; i < a->rows; i++)
+            matrix_copy_value(t, i * a->cols + j, a, j * a->rows + i);
+    return MMK_OK;
+}
+
+mmk_status matrix_transpose(mmk_context *ctx, arena *memory, const matrix *a, matrix *t)
+{
+    if (!a->start)
+        return transpose_dense(ctx, memory, a, t);
+    mmk_offset entries = matrix_entries(a);
+    TRY(matrix_new_sparse(ctx, memory, a->cols, a->rows, entries, a->field, t));
+    /* next[j] runs from the start of row j to its end, which is then start[j + 1]. */
+    mmk_offset *next = t->start + 1;
+    memset(next, 0, (size_t)t->rows * sizeof *next);
+    for (mmk_offset p = 0; p < entries; p++)
+        next[a->index[p]]++;
+    mmk_offset total = 0;
+    for (mmk_index j = 0; j < t->rows; j++) {
+        total += next[j];
+        next[j] = total - next[j];
+    }
+    for (mmk_index i = 0; i < a->rows; i++) {
+        for (mmk_offset p = a->start[i], end = a->start[i + 1]; p < end; p++) {
+            mmk_offset q = next[a->index[p]]++;
+            t->index[q] = i;
+            matrix_copy_value(t, q, a, p);
+        }
+    }
+    return MMK_OK;
+}
+
+mmk_status matrix_to_sparse(mmk_context *ctx, arena *memory, const matrix *a, matrix *sparse)
+{
+    TRY(matrix_new_sparse(ctx, memory, a->rows, a->cols, matrix_nonzeros(a), a->field, sparse));
+    mmk_offset p = 0;
+    for (mmk_index i = 0; i < a->rows; i++) {
+        for (mmk_index j = 0; j < a->cols; j++) {
+            mmk_offset q = (mmk_offset)j * a->rows + i;
+            if (!matrix_is_zero(a, q)) {
+                sparse->index[p] = j;
+                matrix_copy_value(sparse, p++, a, q);
+            }
+        }
+        sparse->start[i + 1] = p;
+    }
+    return MMK_OK;
+}
+
+mmk_status matrix_to_dense(mmk_context *ctx, arena *memory, const matrix *a, matrix *dense)
+{
+    if (!a->start)
+        return matrix_copy(ctx, memory, a, a->field, dense);
+    TRY(matrix_new_dense(ctx, memory, a->rows, a->cols, a->field, dense));
+    memset(dense->value, 0, (size_t)matrix_entries(dense) * field_size(a->field));
+    for (mmk_index i = 0; i < a->rows; i++)
+        for (mmk_offset p = a->start[i]; p < a->start[i + 1]; p++)
+            matrix_copy_value(dense, (mmk_offset)a->index[p] * a->rows + i, a, p);
+    return MMK_OK;
+}
+
+mmk_offset matrix_find(const matrix *a, mmk_index i, mmk_index j)
+{
+    mmk_offset low = a->start[i], high = a->start[i + 1];
+    while (low < high) {
+        mmk_offset middle = low + (high - low) / 2;
+        if (a->index[middle] < j)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low < a->start[i + 1] && a->index[low] == j ? low : -1;
+}
+
+mmk_offset matrix_nonzeros(const matrix *a)
+{
+    mmk_offset entries = matrix_entries(a), count = 0;
+    for (mmk_offset p = 0; p < entries; p++)
+        count += !matrix_is_zero(a, p);
+    return count;
+}

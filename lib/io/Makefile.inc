@@ -1,0 +1,17 @@
+plain_sources += \
+    lib/io/assemble.c lib/io/assemble.h \
+    lib/io/binary.c lib/io/binary.h \
+    lib/io/checksum.c lib/io/checksum.h \
+    lib/io/entries.c lib/io/entries.h \
+    lib/io/get.c \
+    lib/io/header.h lib/io/header_read.c lib/io/header_write.c \
+    lib/io/lines.c lib/io/lines.h \
+    lib/io/market.c lib/io/market.h \
+    lib/io/read.c lib/io/read.h \
+    lib/io/sink.c lib/io/sink.h \
+    lib/io/source.c lib/io/source.h lib/io/source_gzip.c lib/io/source_text.c \
+    lib/io/spelling.c lib/io/spelling.h \
+    lib/io/stream.c lib/io/stream.h \
+    lib/io/transform.c lib/io/transform.h \
+    lib/io/validate.c lib/io/validate.h \
+    lib/io/write.c lib/io/write.h lib/io/write_text.c

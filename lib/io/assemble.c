@@ -1,0 +1,258 @@
+#include "io/assemble.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/threads.h"
+#include "sparse/permute.h"
+
+static mmk_offset parts_of(const matrix *a)
+{
+    return a->field == MMK_COMPLEX ? 2 : 1;
+}
+
+static inline void mirror_value(symmetry_kind symmetry, mmk_offset parts, const double *from,
+                                double *to)
+{
+    to[0] = symmetry == SYMMETRY_SKEW ? -from[0] : from[0];
+    if (parts == 2)
+        to[1] = symmetry == SYMMETRY_SYMMETRIC ? from[1] : -from[1];
+}
+
+static bool is_in_row_order(const entry_list *list)
+{
+    const mmk_index *row = list->index[0], *col = list->index[1];
+    for (mmk_offset p = 1; p < list->count; p++)
+        if (((int64_t)row[p] << 32 | col[p]) <= ((int64_t)row[p - 1] << 32 | col[p - 1]))
+            return false;
+    return true;
+}
+
+static mmk_status adopt_rows(mmk_context *ctx, entry_list *list, matrix *a)
+{
+    a->start = NEW((int64_t)a->rows + 1, mmk_offset);
+    if (!a->start)
+        return OUT_OF_MEMORY(ctx);
+    memset(a->start, 0, ((size_t)a->rows + 1) * sizeof *a->start);
+    for (mmk_offset p = 0; p < list->count; p++)
+        a->start[list->index[0][p] + 1] = p + 1;
+    for (mmk_index i = 0; i < a->rows; i++)
+        if (a->start[i + 1] == 0)
+            a->start[i + 1] = a->start[i];
+    a->index = list->index[1];
+    a->value = list->value;
+    list->index[1] = NULL;
+    list->value = NULL;
+    return MMK_OK;
+}
+
+/* Place the entries of rows first to end - 1; start[i + 1] runs through row i. */
+static void scatter_rows(const entry_list *list, symmetry_kind symmetry, mmk_index first,
+                         mmk_index end, matrix *a)
+{
+    mmk_offset parts = parts_of(a), *next = a->start + 1;
+    double *value = a->value;
+    for (mmk_offset p = 0; p < list->count; p++) {
+        mmk_index i = list->index[0][p], j = list->index[1][p];
+        if (i >= first && i < end) {
+            mmk_offset q = next[i]++;
+            a->index[q] = j;
+            value[parts * q] = list->value[parts * p];
+            if (parts == 2)
+                value[2 * q + 1] = list->value[2 * p + 1];
+        }
+        if (symmetry != SYMMETRY_GENERAL && j >= first && j < end && i != j) {
+            mmk_offset q = next[j]++;
+            a->index[q] = i;
+            mirror_value(symmetry, parts, &list->value[parts * p], &value[parts * q]);
+        }
+    }
+}
+
+/* Whether row i holds a column twice, once it is sorted. */
+static bool sort_row(matrix *a, mmk_index i)
+{
+    for (int pass = 0; pass < 2; pass++) {
+        bool ascending = true;
+        for (mmk_offset p = a->start[i] + 1; p < a->start[i + 1]; p++)
+            ascending &= a->index[p - 1] < a->index[p];
+        if (ascending)
+            return false;
+        matrix_sort_row(a, i);
+    }
+    return true;
+}
+
+/* A counting sort into rows, with the mirror images unless the symmetry is general. */
+static mmk_status distribute(mmk_context *ctx, const entry_list *list, symmetry_kind symmetry,
+                             matrix *a, bool *repeats)
+{
+    const mmk_index *row = list->index[0], *col = list->index[1];
+    bool mirrored = symmetry != SYMMETRY_GENERAL;
+    TRY(matrix_new_sparse(ctx, NULL, a->rows, a->cols, list->count << mirrored, a->field, a));
+    mmk_offset *next = a->start + 1, total = 0;
+    memset(next, 0, (size_t)a->rows * sizeof *next);
+    for (mmk_offset p = 0; p < list->count; p++) {
+        next[row[p]]++;
+        if (mirrored && row[p] != col[p])
+            next[col[p]]++;
+    }
+    for (mmk_index i = 0; i < a->rows; i++) {
+        total += next[i];
+        next[i] = total - next[i];
+    }
+    /* Every thread reads the whole list, so more than a few do not pay. */
+    int team = team_size(ctx, total < 1 << 16 ? total : 1 << 16);
+    bool repeated = false;
+#pragma omp parallel num_threads(team)
+    {
+#pragma omp for
+        for (int64_t t = 0; t < team; t++)
+            scatter_rows(list, symmetry, (mmk_index)(a->rows * t / team),
+                         (mmk_index)(a->rows * (t + 1) / team), a);
+#pragma omp for reduction(|| : repeated)
+        for (mmk_index i = 0; i < a->rows; i++)
+            repeated = sort_row(a, i) || repeated;
+    }
+    *repeats = repeated;
+    return MMK_OK;
+}
+
+static mmk_status sum_duplicates(mmk_context *ctx, const char *name, matrix *a)
+{
+    mmk_offset parts = parts_of(a), before = matrix_entries(a), kept = 0, p = 0;
+    double *value = a->value;
+    for (mmk_index i = 0; i < a->rows; i++) {
+        for (mmk_offset end = a->start[i + 1]; p < end; p++) {
+            if (kept == a->start[i] || a->index[kept - 1] != a->index[p]) {
+                a->index[kept] = a->index[p];
+                matrix_copy_value(a, kept++, a, p);
+                continue;
+            }
+            for (mmk_offset k = 0; k < parts; k++)
+                value[parts * (kept - 1) + k] += value[parts * p + k];
+            if (!isfinite(matrix_magnitude(a, kept - 1)))
+                return FAIL(ctx, MMK_BAD_INPUT,
+                            "%s: the duplicates of entry (%d, %d) overflow "
+                            "when summed",
+                            name, i + 1, a->index[p] + 1);
+        }
+        a->start[i + 1] = kept;
+    }
+    if (kept < before)
+        log_message(ctx, MMK_NOTE, "%s: summed %" PRId64 " duplicate %s", name, before - kept,
+                    before - kept == 1 ? "entry" : "entries");
+    return MMK_OK;
+}
+
+/* Refill the list from the matrix as listed, with one entry for each mirrored pair. */
+static mmk_status merge_halves(mmk_context *ctx, const char *name, const matrix *a,
+                               symmetry_kind symmetry, entry_list *list)
+{
+    mmk_offset parts = parts_of(a), pairs = 0;
+    const double *value = a->value;
+    list->count = 0;
+    for (mmk_index i = 0; i < a->rows; i++) {
+        for (mmk_offset p = a->start[i]; p < a->start[i + 1]; p++) {
+            mmk_index j = a->index[p];
+            mmk_offset q = j > i ? matrix_find(a, j, i) : -1;
+            if (q < 0) {
+                list->index[0][list->count] = i;
+                list->index[1][list->count] = j;
+                memcpy(&list->value[parts * list->count++], &value[parts * p],
+                       field_size(a->field));
+                continue;
+            }
+            double image[2];
+            mirror_value(symmetry, parts, &value[parts * q], image);
+            double gap =
+                hypot(image[0] - value[parts * p], parts == 2 ? image[1] - value[2 * p + 1] : 0);
+            if (gap > 1e-14 * matrix_magnitude(a, p))
+                return FAIL(ctx, MMK_BAD_INPUT,
+                            "%s: entries (%d, %d) and (%d, %d) are both "
+                            "listed and break the banner's symmetry; if the matrix has none, the "
+                            "banner must say general",
+                            name, i + 1, j + 1, j + 1, i + 1);
+            pairs++;
+        }
+    }
+    if (pairs)
+        log_message(ctx, MMK_NOTE,
+                    "%s: both triangles are listed and agree; counted each pair "
+                    "once",
+                    name);
+    return MMK_OK;
+}
+
+static mmk_status check_diagonal(mmk_context *ctx, const char *name, const matrix *a,
+                                 symmetry_kind symmetry)
+{
+    for (mmk_index i = 0; symmetry >= SYMMETRY_HERMITIAN && i < a->rows; i++) {
+        mmk_offset p = a->start ? matrix_find(a, i, i) : (mmk_offset)i * a->rows + i;
+        if (p < 0 || matrix_is_zero(a, p))
+            continue;
+        if (symmetry == SYMMETRY_SKEW)
+            return FAIL(ctx, MMK_BAD_INPUT,
+                        "%s: entry (%d, %d) is not zero, but a "
+                        "skew-symmetric matrix has a zero diagonal; check the banner",
+                        name, i + 1, i + 1);
+        if (fabs(((const double *)a->value)[2 * p + 1]) > 1e-14 * matrix_magnitude(a, p))
+            return FAIL(ctx, MMK_BAD_INPUT,
+                        "%s: entry (%d, %d) is not real, but a hermitian "
+                        "matrix has a real diagonal; should the banner say symmetric?",
+                        name, i + 1, i + 1);
+    }
+    return MMK_OK;
+}
+
+static void clear_keeping_shape(matrix *a)
+{
+    matrix shape = {.rows = a->rows, .cols = a->cols, .field = a->field};
+    matrix_free(a);
+    *a = shape;
+}
+
+mmk_status assemble_sparse(mmk_context *ctx, const char *name, entry_list *list,
+                           symmetry_kind symmetry, matrix *a)
+{
+    if (symmetry == SYMMETRY_GENERAL && is_in_row_order(list))
+        return adopt_rows(ctx, list, a);
+    bool repeats;
+    TRY(distribute(ctx, list, symmetry, a, &repeats));
+    if (symmetry == SYMMETRY_GENERAL)
+        return repeats ? sum_duplicates(ctx, name, a) : MMK_OK;
+    if (repeats) {
+        /* True duplicates are summed, but an entry and its mirror image count once. */
+        clear_keeping_shape(a);
+        TRY(distribute(ctx, list, SYMMETRY_GENERAL, a, &repeats));
+        TRY(sum_duplicates(ctx, name, a));
+        TRY(merge_halves(ctx, name, a, symmetry, list));
+        clear_keeping_shape(a);
+        TRY(distribute(ctx, list, symmetry, a, &repeats));
+    }
+    return check_diagonal(ctx, name, a, symmetry);
+}
+
+mmk_status assemble_dense(mmk_context *ctx, const char *name, entry_list *list,
+                          symmetry_kind symmetry, matrix *a)
+{
+    if (symmetry == SYMMETRY_GENERAL) {
+        a->value = list->value;
+        list->value = NULL;
+        return MMK_OK;
+    }
+    TRY(matrix_new_dense(ctx, NULL, a->rows, a->cols, a->field, a));
+    mmk_offset parts = parts_of(a), n = a->rows;
+    size_t size = field_size(a->field);
+    double *value = a->value;
+    const double *from = list->value;
+    for (mmk_offset j = 0; j < n; j++) {
+        memset(&value[parts * (j * n + j)], 0, size);
+        for (mmk_offset i = j + (symmetry == SYMMETRY_SKEW); i < n; i++, from += parts) {
+            mirror_value(symmetry, parts, from, &value[parts * (i * n + j)]);
+            memcpy(&value[parts * (j * n + i)], from, size);
+        }
+    }
+    return check_diagonal(ctx, name, a, symmetry);
+}

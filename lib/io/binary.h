@@ -1,0 +1,16 @@
+/* The binary form of a stream. mmkit(5) gives the layout. */
+#ifndef MMK_IO_BINARY_H
+#define MMK_IO_BINARY_H
+
+#include "io/sink.h"
+#include "io/source.h"
+#include "io/stream.h"
+
+enum { BINARY_MAGIC_SIZE = 8 };
+
+bool binary_recognised(const char *bytes, size_t count);
+/* Indices are not checked here: see validate.h. */
+mmk_status binary_read(mmk_context *ctx, source *input, mmk_stream *s);
+mmk_status binary_write(mmk_context *ctx, sink *output, const mmk_stream *s);
+
+#endif

@@ -1,0 +1,312 @@
+#include "io/market.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#include "io/assemble.h"
+#include "io/header.h"
+#include "io/spelling.h"
+#include "io/validate.h"
+
+enum { MOST_TITLE_LINES = 20 };
+
+typedef struct {
+    const read_options *options;
+    mmk_stream *stream;
+    lines lines;
+    header_reader header;
+    entry_layout layout;
+    entry_list list;
+    bool vector, array, integer; /* from the banner */
+} market_reader;
+
+/* The rest of the line if it is a banner, in any case and with any number of '%'; else NULL. */
+static const char *after_banner_word(const char *c, const char *end)
+{
+    int percents = 0;
+    for (; (c = skip_filler(c, end)) < end && *c == '%'; c++)
+        percents++;
+    if (strncasecmp(c, "matrixmarket", 12) != 0)
+        return NULL;
+    const char *next = c + 12;
+    while ((next = skip_filler(next, end)) < end && *next == ',')
+        next++;
+    bool object = strncasecmp(next, "matrix", 6) == 0 || strncasecmp(next, "vector", 6) == 0;
+    return object || percents > 1 ? next : NULL;
+}
+
+static bool read_banner_word(market_reader *m, const char *word)
+{
+    static const struct {
+        const char *word;
+        int values;
+    } fields[] = {{"real", 1},    {"double", 1},           {"float", 1},  {"integer", 1},
+                  {"complex", 2}, {"unsigned-integer", 1}, {"pattern", 0}};
+    for (size_t k = 0; k < sizeof fields / sizeof *fields; k++) {
+        if (strcasecmp(word, fields[k].word) == 0) {
+            m->layout.values = fields[k].values;
+            m->integer = strstr(fields[k].word, "integer");
+            return true;
+        }
+    }
+    for (int k = 0; k < 4; k++) {
+        if (strcasecmp(word, symmetry_names[k]) == 0) {
+            m->stream->symmetry = (symmetry_kind)k;
+            return true;
+        }
+    }
+    if (strcasecmp(word, "vector") == 0)
+        m->vector = true;
+    else if (strcasecmp(word, "array") == 0)
+        m->layout.indices = 0;
+    else if (strcasecmp(word, "coordinate") == 0)
+        m->layout.indices = 2;
+    else
+        return strcasecmp(word, "matrix") == 0;
+    return true;
+}
+
+static mmk_status read_banner(mmk_context *ctx, market_reader *m, const char *c, const char *end)
+{
+    static const char example[] = "such as '%%MatrixMarket matrix coordinate real general'";
+    entry_layout *layout = &m->layout;
+    layout->has_banner = true;
+    layout->indices = layout->values = -1;
+    while ((c = skip_filler(c, end)) < end) {
+        char word[32];
+        int length = (int)strcspn(c + 1, " \t\r\n,;\"\xc2") + 1;
+        snprintf(word, sizeof word, "%.*s", length, c);
+        if (*c != ',' && !read_banner_word(m, word))
+            return FAIL_AT(ctx, &m->lines, m->lines.number, MMK_BAD_INPUT,
+                           "unknown word '%s' in the banner; expected a banner %s", word, example);
+        c += *c == ',' ? 1 : length;
+    }
+    m->array = layout->indices == 0;
+    if (layout->indices < 0 || layout->values < 0 || (m->array && layout->values == 0))
+        return FAIL_AT(ctx, &m->lines, m->lines.number, MMK_BAD_INPUT,
+                       "the banner lacks a valid format or field; expected a banner %s", example);
+    return MMK_OK;
+}
+
+static bool starts_with_number(const char *first, const char *end)
+{
+    mmk_context unheard = worker_context();
+    spelled_line line = spelled_line_open(first, end, INT32_MAX);
+    double value;
+    return spelled_number(&unheard, &line, &value) == MMK_OK;
+}
+
+/* Read up to the first line of numbers, which is returned. A few lines of title may stand above
+ * the banner. */
+static mmk_status read_header(mmk_context *ctx, market_reader *m, const char **first,
+                              const char **end)
+{
+    for (int titles = 0;;) {
+        TRY(header_next_line(ctx, &m->header, first, end));
+        if (!*first)
+            return FAIL_AT(ctx, &m->lines, m->lines.number, MMK_BAD_INPUT, "%s",
+                           m->layout.has_banner
+                               ? "the input ends before its size line; is it cut short?"
+                               : "no Matrix Market banner and no numbers; is this a matrix file?");
+        const char *c = skip_filler(*first, *end);
+        const char *banner = m->layout.has_banner ? NULL : after_banner_word(c, *end);
+        if (banner)
+            TRY(read_banner(ctx, m, banner, *end));
+        else if (c < *end && *c == '%')
+            TRY(header_read_line(ctx, &m->header, c, *end));
+        else if (c < *end && *c == '#')
+            TRY(stream_add_comment(ctx, m->stream, c + 1, *end));
+        else if (spelled_line_open(c, *end, INT32_MAX).count == 0)
+            continue;
+        else if (m->layout.has_banner || starts_with_number(c, *end) || ++titles > MOST_TITLE_LINES)
+            return header_finish(ctx, &m->header);
+        else
+            TRY(stream_add_comment(ctx, m->stream, c, *end));
+    }
+}
+
+static mmk_status parse_size_line(mmk_context *ctx, market_reader *m, const char *first,
+                                  const char *end)
+{
+    entry_layout *layout = &m->layout;
+    int wanted = (m->vector ? 1 : 2) + !m->array;
+    spelled_line line = spelled_line_open(first, end, wanted);
+    if (m->vector && line.count == wanted + 1) {
+        m->vector = false; /* a vector written out as a matrix */
+        wanted++;
+    }
+    if (line.count != wanted)
+        return FAIL(ctx, MMK_BAD_INPUT, "found %d words, expected the size line: rows%s%s",
+                    line.count, m->vector ? "" : ", columns", m->array ? "" : ", entries");
+    int64_t size[3] = {1, 1, 0};
+    for (int k = 0; k < 3; k++) {
+        if ((k == 1 && m->vector) || (k == 2 && m->array))
+            continue;
+        TRY(spelled_integer(ctx, &line, &size[k]));
+        if (size[k] < 0)
+            return FAIL(ctx, MMK_BAD_INPUT, "found '%s', expected a size of 0 or more", line.word);
+    }
+    symmetry_kind symmetry = m->stream->symmetry;
+    if (symmetry != SYMMETRY_GENERAL && size[0] != size[1])
+        return FAIL(ctx, MMK_BAD_INPUT,
+                    "a %" PRId64 " x %" PRId64 " matrix cannot be %s; the "
+                    "banner must say general",
+                    size[0], size[1], symmetry_names[symmetry]);
+    if (m->array && size[0] <= MOST_ROWS && size[1] <= MOST_ROWS)
+        size[2] = symmetry == SYMMETRY_GENERAL
+                      ? size[0] * size[1]
+                      : size[0] * (size[0] + (symmetry == SYMMETRY_SKEW ? -1 : 1)) / 2;
+    TRY(check_size(ctx, size[0], size[1], size[2]));
+    layout->indices -= m->vector && !m->array;
+    layout->size[0] = (mmk_index)size[0];
+    layout->size[1] = (mmk_index)size[1];
+    layout->expected = size[2];
+    return MMK_OK;
+}
+
+/* With no banner, the first line of numbers shows what all of them hold. */
+static mmk_status parse_first_line(mmk_context *ctx, market_reader *m, const char *first,
+                                   const char *end)
+{
+    const read_options *options = m->options;
+    entry_layout *layout = &m->layout;
+    bool triplets = options->format == FORMAT_TRIPLETS;
+    if (!starts_with_number(first, end))
+        return FAIL(ctx, MMK_BAD_INPUT, "no Matrix Market banner; is this a matrix file?");
+    if (options->format == FORMAT_AUTO && !options->vectors)
+        return FAIL(ctx, MMK_BAD_INPUT,
+                    "numbers, but no %%%%MatrixMarket banner above them; if "
+                    "the lines are 'row column value', pass --format=triplets");
+    size_t length = (size_t)(end - first);
+    bool commas_separate = memchr(first, '.', length);
+    int count = spelled_line_open(first, end, triplets ? 3 : commas_separate ? INT32_MAX : 1).count;
+    const char *comma = memchr(first, ',', length);
+    if (!triplets && count == 1 && comma) {
+        count = spelled_line_open(first, end, INT32_MAX).count;
+        if (count == 2)
+            return FAIL(ctx, MMK_BAD_INPUT,
+                        "a comma could be a decimal mark or separate two "
+                        "columns; use decimal points, and spaces between columns");
+    }
+    if (triplets && (count < 2 || count > 4))
+        return FAIL(ctx, MMK_BAD_INPUT, "found %d numbers, expected 'row column value'", count);
+    m->array = !triplets;
+    layout->indices = triplets ? 2 : 0;
+    layout->values = count - layout->indices;
+    layout->size[0] = layout->size[1] = MOST_ROWS;
+    layout->expected = -1;
+    m->lines.next = first;
+    m->lines.number--;
+    return MMK_OK;
+}
+
+static mmk_status build_columns(mmk_context *ctx, market_reader *m)
+{
+    TRY(check_size(ctx, m->list.count, m->layout.values, m->list.count));
+    matrix by_rows = {.rows = m->layout.values,
+                      .cols = (mmk_index)m->list.count,
+                      .field = MMK_REAL,
+                      .value = m->list.value};
+    return matrix_transpose(ctx, NULL, &by_rows, &m->stream->body);
+}
+
+/* Triplets give the smallest square matrix that holds them. */
+static mmk_status size_from_indices(mmk_context *ctx, market_reader *m)
+{
+    mmk_index n = 0;
+    for (int k = 0; k < 2; k++)
+        for (mmk_offset p = 0; p < m->list.count; p++)
+            n = m->list.index[k][p] < n ? n : m->list.index[k][p] + 1;
+    m->layout.size[0] = m->layout.size[1] = n;
+    return check_size(ctx, n, n, m->list.count);
+}
+
+/* Supply what the lines left out: the ones of a pattern, and the column of a vector. */
+static mmk_status complete_list(mmk_context *ctx, market_reader *m)
+{
+    entry_list *list = &m->list;
+    if (m->layout.values == 0) {
+        free(list->value);
+        if (!(list->value = NEW(list->count, double)))
+            return OUT_OF_MEMORY(ctx);
+        for (mmk_offset p = 0; p < list->count; p++)
+            list->value[p] = 1;
+        log_message(ctx, MMK_NOTE, "%s: a pattern with no values; read its entries as 1",
+                    m->lines.name);
+    }
+    if (m->layout.indices == 1) {
+        if (!(list->index[1] = NEW(list->count, mmk_index)))
+            return OUT_OF_MEMORY(ctx);
+        memset(list->index[1], 0, (size_t)list->count * sizeof(mmk_index));
+    }
+    for (mmk_offset p = 0; m->integer && p < list->count; p++) {
+        if (list->value[p] != floor(list->value[p])) {
+            log_message(ctx, MMK_NOTE,
+                        "%s: the banner says integer, but the values are real; "
+                        "read them as they stand",
+                        m->lines.name);
+            break;
+        }
+    }
+    return MMK_OK;
+}
+
+static mmk_status build_body(mmk_context *ctx, market_reader *m)
+{
+    mmk_stream *s = m->stream;
+    const char *name = m->lines.name;
+    if (!m->layout.has_banner && m->array)
+        return build_columns(ctx, m);
+    if (!m->layout.has_banner)
+        TRY(size_from_indices(ctx, m));
+    TRY(complete_list(ctx, m));
+    s->body = (matrix){.rows = m->layout.size[0],
+                       .cols = m->layout.size[1],
+                       .field = m->layout.values == 2 ? MMK_COMPLEX : MMK_REAL};
+    if (m->options->mirror && s->symmetry == SYMMETRY_GENERAL) {
+        if (m->array || s->body.rows != s->body.cols || m->header.is_stream)
+            return FAIL(ctx, MMK_BAD_INPUT,
+                        "%s: --mirror needs a square coordinate matrix that "
+                        "no filter has written",
+                        name);
+        s->symmetry = SYMMETRY_SYMMETRIC;
+    }
+    if (s->symmetry == SYMMETRY_HERMITIAN && s->body.field == MMK_REAL)
+        s->symmetry = SYMMETRY_SYMMETRIC;
+    return (m->array ? assemble_dense : assemble_sparse)(ctx, name, &m->list, s->symmetry,
+                                                         &s->body);
+}
+
+static mmk_status read_parts(mmk_context *ctx, market_reader *m)
+{
+    const char *first, *end;
+    TRY(read_header(ctx, m, &first, &end));
+    m->layout.base = m->options->zero_based && !m->header.is_stream ? 0 : 1;
+    mmk_status status =
+        (m->layout.has_banner ? parse_size_line : parse_first_line)(ctx, m, first, end);
+    if (status != MMK_OK)
+        lines_locate(ctx, &m->lines, m->lines.number);
+    else
+        status = entries_read(ctx, &m->lines, &m->layout, &m->list);
+    if (m->header.is_stream && m->lines.unterminated && status <= MMK_BAD_INPUT)
+        return FAIL_AT(ctx, &m->lines, m->lines.number, MMK_BAD_INPUT,
+                       "the stream is cut short inside a line; did the step that writes it fail?");
+    TRY(status);
+    return build_body(ctx, m);
+}
+
+mmk_status market_read(mmk_context *ctx, source *input, const read_options *options, mmk_stream *s)
+{
+    market_reader m = {.options = options, .stream = s};
+    m.header = (header_reader){.lines = &m.lines, .stream = s};
+    mmk_status status = lines_open(ctx, input, &m.lines);
+    if (status == MMK_OK)
+        status = read_parts(ctx, &m);
+    entries_free(&m.list);
+    header_reader_free(&m.header);
+    lines_close(&m.lines);
+    return status;
+}

@@ -1,0 +1,10 @@
+/* Reading text: Matrix Market, with or without a stream's header, and bare lists of numbers. */
+#ifndef MMK_IO_MARKET_H
+#define MMK_IO_MARKET_H
+
+#include "io/read.h"
+#include "io/source.h"
+
+mmk_status market_read(mmk_context *ctx, source *input, const read_options *options, mmk_stream *s);
+
+#endif

@@ -1,0 +1,64 @@
+/* The stream in memory: a matrix with its comments, history and attachments. See mmkit(5). */
+#ifndef MMK_IO_STREAM_H
+#define MMK_IO_STREAM_H
+
+#include "base/options.h"
+#include "sparse/matrix.h"
+#include "sparse/scaling.h"
+
+enum { FORMAT_VERSION = 1, NAME_SIZE = 256 };
+
+/* Integers count from 0 here, and from 1 in text. */
+typedef struct {
+    char *name;
+    char *label; /* one line about the contents, such as a preconditioner's spec, or NULL */
+    matrix data;
+    bool by_columns; /* data is the transpose of the matrix meant */
+} attachment;
+
+struct mmk_stream {
+    matrix body;            /* with both triangles; real or complex, except from mmk_get() */
+    symmetry_kind symmetry; /* the banner */
+    text comments;          /* lines without their '%', each ending in a newline */
+    text history;           /* likewise */
+    char structure[32];     /* the structure attached last, or empty */
+    bool binary;            /* read in binary form */
+    bool bare;              /* to be written as plain Matrix Market, with no version line */
+
+    attachment *attachments;
+    int64_t attachment_count, attachment_capacity;
+    int64_t *slots; /* a hash table of twice the capacity: position + 1, or 0 if vacant */
+    arena stored;   /* what the pieces of the stored preconditioner borrow from */
+};
+
+mmk_status stream_new(mmk_context *ctx, mmk_stream **stream);
+/* Replace the body, taking over its arrays. */
+void stream_set_body(mmk_stream *s, matrix *body);
+
+/* NULL if absent. The pointers last until the next change to the attachments. */
+const attachment *stream_attachment(const mmk_stream *s, const char *name);
+const matrix *stream_matrix(const mmk_stream *s, const char *name);
+void *stream_values(const mmk_stream *s, const char *name);
+
+/* Add or replace an attachment. This takes over `data`, even on failure, and copies the strings. */
+mmk_status stream_attach(mmk_context *ctx, mmk_stream *s, const char *name, matrix *data,
+                         const char *label, bool by_columns);
+/* The same for "blocks", "cover" and their like, recording that this one came last. */
+mmk_status stream_attach_structure(mmk_context *ctx, mmk_stream *s, const char *name, matrix *data);
+
+/* Remove `name` and every "name.*". With a reason, note the loss: "dropped NAME, which REASON". */
+void stream_drop(mmk_context *ctx, mmk_stream *s, const char *name, const char *reason);
+/* Whether `name` is `family` or "family.*". */
+bool name_in_family(const char *name, const char *family);
+
+/* The four transformation attachments, each NULL where it is the identity. */
+transformation stream_transformation(const mmk_stream *s);
+
+/* Add the history line of a step, whose option values have been resolved. */
+mmk_status stream_record(mmk_context *ctx, mmk_stream *s, const char *command, const option *table,
+                         const void *values);
+
+/* Make sure that the body is square, not empty, and held sparse. */
+mmk_status stream_require_square(mmk_context *ctx, mmk_stream *s);
+
+#endif

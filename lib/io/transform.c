@@ -1,0 +1,150 @@
+#include "io/transform.h"
+
+#include <float.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/threads.h"
+#include "sparse/permute.h"
+
+enum { SCALING = 1, SYMMETRIC_PERMUTATION = 2, ROW_PERMUTATION = 4, ANY_CHANGE = 7 };
+
+/* An attachment that is not listed outlives no change to the body. */
+static const struct {
+    const char *name;
+    unsigned outlives;
+    bool current; /* has a row for each unknown, in the body's order */
+} rules[] = {
+    {"row-perm", ANY_CHANGE, false},
+    {"col-perm", ANY_CHANGE, false},
+    {"row-scale", ANY_CHANGE, false},
+    {"col-scale", ANY_CHANGE, false},
+    {"rhs", ANY_CHANGE, false},
+    {"solution", ANY_CHANGE, false},
+    {"blocks", SCALING | SYMMETRIC_PERMUTATION, true},
+    {"cover", SCALING | SYMMETRIC_PERMUTATION, true},
+};
+enum { RULE_COUNT = sizeof rules / sizeof *rules };
+
+static bool outlives(const char *name, unsigned change)
+{
+    for (int k = 0; k < RULE_COUNT; k++)
+        if (strcmp(name, rules[k].name) == 0)
+            return rules[k].outlives & change;
+    return false;
+}
+
+static void drop_outdated(mmk_context *ctx, mmk_stream *s, unsigned change)
+{
+    const char *reason = change == SCALING           ? "does not hold for the rescaled matrix"
+                         : change == ROW_PERMUTATION ? "does not hold once the rows are permuted"
+                                                     : "does not hold in the new order";
+    for (int64_t k = 0; k < s->attachment_count;) {
+        char name[NAME_SIZE];
+        snprintf(name, sizeof name, "%s", s->attachments[k].name);
+        if (outlives(name, change))
+            k++;
+        else
+            stream_drop(ctx, s, name_in_family(name, "precond") ? "precond" : name, reason);
+    }
+}
+
+static bool is_identity(mmk_index n, const mmk_index *p)
+{
+    for (mmk_index i = 0; i < n; i++)
+        if (p[i] != i)
+            return false;
+    return true;
+}
+
+static mmk_status compose_permutation(mmk_context *ctx, mmk_stream *s, const char *name,
+                                      const mmk_index *p)
+{
+    const mmk_index *before = stream_values(s, name);
+    matrix after;
+    TRY(matrix_new_dense(ctx, NULL, s->body.rows, 1, MMK_INTEGER, &after));
+    for (mmk_index i = 0; i < after.rows; i++)
+        ((mmk_index *)after.value)[i] = permuted(before, p[i]);
+    return stream_attach(ctx, s, name, &after, NULL, false);
+}
+
+static mmk_status permute_body(mmk_context *ctx, mmk_stream *s, const mmk_index *p,
+                               const mmk_index *q)
+{
+    matrix body;
+    TRY(matrix_permute(ctx, NULL, &s->body, p, q, &body));
+    stream_set_body(s, &body);
+    TRY(compose_permutation(ctx, s, "row-perm", p));
+    return q ? compose_permutation(ctx, s, "col-perm", q) : MMK_OK;
+}
+
+mmk_status stream_permute(mmk_context *ctx, mmk_stream *s, const mmk_index *p)
+{
+    if (is_identity(s->body.rows, p))
+        return MMK_OK;
+    drop_outdated(ctx, s, SYMMETRIC_PERMUTATION);
+    for (int k = 0; k < RULE_COUNT; k++) {
+        const matrix *before = stream_matrix(s, rules[k].name);
+        matrix after;
+        if (before && rules[k].current) {
+            TRY(matrix_permute(ctx, NULL, before, p, NULL, &after));
+            TRY(stream_attach(ctx, s, rules[k].name, &after, NULL, false));
+        }
+    }
+    return permute_body(ctx, s, p, p);
+}
+
+mmk_status stream_permute_rows(mmk_context *ctx, mmk_stream *s, const mmk_index *p)
+{
+    if (is_identity(s->body.rows, p))
+        return MMK_OK;
+    drop_outdated(ctx, s, ROW_PERMUTATION);
+    s->symmetry = SYMMETRY_GENERAL;
+    return permute_body(ctx, s, p, NULL);
+}
+
+bool stream_can_scale(mmk_context *ctx, const mmk_stream *s, const double *r, const double *c)
+{
+    const matrix *a = &s->body;
+    transformation t = stream_transformation(s);
+    bool safe = true;
+#pragma omp parallel for reduction(&& : safe) num_threads(team_size(ctx, matrix_entries(a)))
+    for (mmk_index i = 0; i < a->rows; i++) {
+        safe = safe && isnormal(r[i]) && isnormal(r[i] * row_factor(&t, i)) && isnormal(c[i]) &&
+               isnormal(c[i] * column_factor(&t, i));
+        for (mmk_offset p = a->start[i]; safe && p < a->start[i + 1]; p++) {
+            double before = matrix_magnitude(a, p), after = scaled(before, r[i], c[a->index[p]]);
+            safe = after <= DBL_MAX && (after >= DBL_MIN || after >= before);
+        }
+    }
+    return safe;
+}
+
+static mmk_status compose_scaling(mmk_context *ctx, mmk_stream *s, const char *name,
+                                  const mmk_index *perm, const double *factor)
+{
+    const double *before = stream_values(s, name);
+    matrix after;
+    TRY(matrix_new_dense(ctx, NULL, s->body.rows, 1, MMK_REAL, &after));
+    for (mmk_index i = 0; i < after.rows; i++) {
+        mmk_index original = permuted(perm, i);
+        ((double *)after.value)[original] = factor[i] * (before ? before[original] : 1);
+    }
+    return stream_attach(ctx, s, name, &after, NULL, false);
+}
+
+mmk_status stream_scale(mmk_context *ctx, mmk_stream *s, const double *r, const double *c)
+{
+    drop_outdated(ctx, s, SCALING);
+    matrix body;
+    if (s->body.borrowed) {
+        TRY(matrix_copy(ctx, NULL, &s->body, s->body.field, &body));
+        stream_set_body(s, &body);
+    }
+    if (memcmp(r, c, (size_t)s->body.rows * sizeof *r) != 0)
+        s->symmetry = SYMMETRY_GENERAL;
+    matrix_scale(ctx, &s->body, &(transformation){.row_scale = r, .col_scale = c}, s->body.value);
+    TRY(compose_scaling(ctx, s, "row-scale", stream_values(s, "row-perm"), r));
+    return compose_scaling(ctx, s, "col-scale", stream_values(s, "col-perm"), c);
+}

@@ -1,0 +1,18 @@
+/* Permuting and scaling a stream. Each step composes into the four transformation attachments,
+ * renumbers the attachments that it can, and drops those that no longer hold. */
+#ifndef MMK_IO_TRANSFORM_H
+#define MMK_IO_TRANSFORM_H
+
+#include "io/stream.h"
+
+/* body := body(p, p) */
+mmk_status stream_permute(mmk_context *ctx, mmk_stream *s, const mmk_index *p);
+/* body := body(p, :) */
+mmk_status stream_permute_rows(mmk_context *ctx, mmk_stream *s, const mmk_index *p);
+
+/* Whether body := diag(r) body diag(c) would keep every entry and every composed factor clear of
+ * overflow and underflow. */
+bool stream_can_scale(mmk_context *ctx, const mmk_stream *s, const double *r, const double *c);
+mmk_status stream_scale(mmk_context *ctx, mmk_stream *s, const double *r, const double *c);
+
+#endif

@@ -1,0 +1,19 @@
+/* Checks on a stream that came from outside, and the limits stated in mmkit(5). */
+#ifndef MMK_IO_VALIDATE_H
+#define MMK_IO_VALIDATE_H
+
+#include "io/stream.h"
+
+enum { MOST_ROWS = 2000000000, MOST_ATTACHMENTS = 1 << 26, LONGEST_TEXT = 64 << 20 };
+
+/* Refuse a size past the limits. Rows cost memory even when empty, so a matrix with very many
+ * must have entries to match: memory follows the data, not a claim. */
+mmk_status check_size(mmk_context *ctx, int64_t rows, int64_t cols, int64_t entries);
+
+/* Check every index, and what each known attachment must satisfy. The pieces of a stored
+ * preconditioner are checked as matrices here, and against one another when it is loaded. */
+mmk_status validate_attachments(mmk_context *ctx, const mmk_stream *s);
+/* For a body that was copied in as it stood, not assembled from entries. */
+mmk_status validate_body(mmk_context *ctx, const mmk_stream *s);
+
+#endif

@@ -1,0 +1,206 @@
+/* The text form, formatted in parallel pieces that are written in order. */
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/number.h"
+#include "base/threads.h"
+#include "io/header.h"
+#include "io/write.h"
+
+/* A piece is a whole number of lines; an entry has at most two indices and two doubles. */
+enum { PIECE_ITEMS = 4096, PIECE_BYTES = PIECE_ITEMS * 80, BATCH_PIECES = 256 };
+
+/* Some of the header's words, then some numbers: of a run, or else the body's entries. */
+typedef struct {
+    size_t words_end; /* in the writer's words; they begin where the previous piece's end */
+    run numbers;
+    mmk_offset first_entry, end_entry;
+} piece;
+
+typedef struct {
+    const mmk_stream *stream;
+    sink *output;
+    symmetry_kind symmetry;
+    char *buffers; /* PIECE_BYTES for each thread */
+    int team;
+    text words;
+    piece pieces[BATCH_PIECES];
+    int count;
+} writer;
+
+static char *format_run(char *out, const run *r)
+{
+    int64_t per_line = run_line_length(r->kind);
+    for (int64_t k = 0; k < r->count;) {
+        out = stpcpy(out, DATA_MARK);
+        for (int64_t end = k + per_line < r->count ? k + per_line : r->count; k < end; k++) {
+            const mmk_offset *start = r->first;
+            *out++ = ' ';
+            if (r->kind == RUN_DOUBLES)
+                out = format_double(out, ((const double *)r->first)[k]);
+            else if (r->kind == RUN_STARTS)
+                out = format_integer(out, start[k] - start[k - 1]);
+            else
+                out = format_integer(out, (int64_t)((const mmk_index *)r->first)[k] + 1);
+        }
+        *out++ = '\n';
+    }
+    return out;
+}
+
+static char *format_value(char *out, const matrix *a, mmk_offset p)
+{
+    const double *value = a->value;
+    if (a->field == MMK_INTEGER) {
+        out = format_integer(out, ((const mmk_index *)a->value)[p]);
+    } else if (a->field == MMK_REAL) {
+        out = format_double(out, value[p]);
+    } else {
+        out = format_double(out, value[2 * p]);
+        *out++ = ' ';
+        out = format_double(out, value[2 * p + 1]);
+    }
+    *out++ = '\n';
+    return out;
+}
+
+static bool is_listed(symmetry_kind symmetry, mmk_index i, mmk_index j)
+{
+    return symmetry == SYMMETRY_GENERAL || j < i || (j == i && symmetry != SYMMETRY_SKEW);
+}
+
+/* The row that holds entry p. */
+static mmk_index row_of(const matrix *a, mmk_offset p)
+{
+    mmk_index low = 0, high = a->rows - 1;
+    while (low < high) {
+        mmk_index middle = low + (high - low) / 2;
+        if (a->start[middle + 1] <= p)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+static char *format_entries(char *out, const writer *w, mmk_offset p, mmk_offset end)
+{
+    const matrix *a = &w->stream->body;
+    for (; !a->start && p < end; p++)
+        out = format_value(out, a, p);
+    for (mmk_index i = p < end ? row_of(a, p) : 0; p < end; i++) {
+        char row[NUMBER_SIZE] = "";
+        size_t length = (size_t)(format_integer(row, i + 1) - row);
+        row[length++] = ' ';
+        for (; p < end && p < a->start[i + 1]; p++) {
+            if (!is_listed(w->symmetry, i, a->index[p]))
+                continue;
+            memcpy(out, row, 16);
+            out = format_integer(out + length, a->index[p] + 1);
+            *out++ = ' ';
+            out = format_value(out, a, p);
+        }
+    }
+    return out;
+}
+
+static mmk_status write_piece(mmk_context *ctx, writer *w, int k, const char *numbers,
+                              const char *end)
+{
+    size_t words_begin = k > 0 ? w->pieces[k - 1].words_end : 0;
+    TRY(sink_write(ctx, w->output, text_string(&w->words) + words_begin,
+                   w->pieces[k].words_end - words_begin));
+    return sink_write(ctx, w->output, numbers, (size_t)(end - numbers));
+}
+
+static mmk_status write_batch(mmk_context *ctx, writer *w)
+{
+    if (w->words.failed)
+        return OUT_OF_MEMORY(ctx);
+    mmk_status status = MMK_OK;
+#pragma omp parallel for ordered schedule(dynamic) num_threads(w->team)
+    for (int k = 0; k < w->count; k++) {
+        const piece *p = &w->pieces[k];
+        char *buffer = w->buffers + (size_t)thread_number() * PIECE_BYTES;
+        char *end =
+            format_entries(format_run(buffer, &p->numbers), w, p->first_entry, p->end_entry);
+#pragma omp ordered
+        if (status == MMK_OK)
+            status = write_piece(ctx, w, k, buffer, end);
+    }
+    w->count = 0;
+    w->words.length = 0;
+    return status;
+}
+
+static mmk_status add_piece(mmk_context *ctx, writer *w, piece p)
+{
+    p.words_end = w->words.length;
+    w->pieces[w->count++] = p;
+    return w->count == BATCH_PIECES ? write_batch(ctx, w) : MMK_OK;
+}
+
+static mmk_status add_attachment(mmk_context *ctx, writer *w, const attachment *a)
+{
+    header_declare_attachment(&w->words, a);
+    run runs[3];
+    int count = matrix_runs(&a->data, matrix_entries(&a->data), runs);
+    for (run *r = runs; r < runs + count; r++) {
+        for (int64_t k = 0; k < r->count; k += PIECE_ITEMS) {
+            run part = {r->kind, (char *)r->first + (size_t)k * run_item_size(r->kind),
+                        r->count - k < PIECE_ITEMS ? r->count - k : PIECE_ITEMS};
+            TRY(add_piece(ctx, w, (piece){.numbers = part}));
+        }
+    }
+    return MMK_OK;
+}
+
+static void add_size_line(writer *w)
+{
+    const matrix *a = &w->stream->body;
+    text_printf(&w->words, "%d %d", a->rows, a->cols);
+    if (a->start) {
+        mmk_offset listed = matrix_entries(a);
+        for (mmk_index i = 0; w->symmetry != SYMMETRY_GENERAL && i < a->rows; i++)
+            for (mmk_offset p = a->start[i]; p < a->start[i + 1]; p++)
+                listed -= !is_listed(w->symmetry, i, a->index[p]);
+        text_printf(&w->words, " %" PRId64, listed);
+    }
+    text_add(&w->words, "\n");
+}
+
+static mmk_status write_all(mmk_context *ctx, writer *w)
+{
+    const mmk_stream *s = w->stream;
+    text_printf(&w->words, "%%%%MatrixMarket matrix %s %s %s\n",
+                s->body.start ? "coordinate" : "array", field_names[s->body.field],
+                symmetry_names[w->symmetry]);
+    header_describe_stream(&w->words, s, !s->bare);
+    for (int64_t k = 0; k < s->attachment_count; k++) {
+        TRY(add_attachment(ctx, w, &s->attachments[k]));
+        report_progress(ctx, "writing attachments", k + 1, s->attachment_count);
+    }
+    add_size_line(w);
+    mmk_offset entries = matrix_entries(&s->body), p = 0;
+    do {
+        mmk_offset end = entries - p < PIECE_ITEMS ? entries : p + PIECE_ITEMS;
+        TRY(add_piece(ctx, w, (piece){.first_entry = p, .end_entry = end}));
+        report_progress(ctx, "writing", end, entries);
+        p = end;
+    } while (p < entries);
+    return write_batch(ctx, w);
+}
+
+mmk_status text_write(mmk_context *ctx, sink *output, const mmk_stream *s)
+{
+    writer w = {.stream = s,
+                .output = output,
+                .symmetry = s->body.start ? s->symmetry : SYMMETRY_GENERAL,
+                .team = team_size(ctx, 8 * matrix_entries(&s->body))};
+    w.buffers = allocate(w.team, PIECE_BYTES);
+    mmk_status status = w.buffers ? write_all(ctx, &w) : OUT_OF_MEMORY(ctx);
+    free(w.buffers);
+    text_free(&w.words);
+    return status;
+}

@@ -1,0 +1,3 @@
+plain_sources += \
+    lib/gen/generate.c lib/gen/generate.h \
+    lib/gen/poisson.c

@@ -1,0 +1,20 @@
+/* The registry of model problems. */
+#ifndef MMK_GEN_GENERATE_H
+#define MMK_GEN_GENERATE_H
+
+#include "io/stream.h"
+
+typedef struct {
+    const char *name, *summary;
+    const option *options;
+    size_t options_size;
+    /* Fill an empty stream, resolving any option left unset. */
+    mmk_status (*generate)(mmk_context *ctx, void *options, mmk_stream *s);
+} model_problem;
+
+extern const model_problem poisson_problem;
+extern const model_problem *const model_problems[]; /* ends with NULL */
+
+mmk_status model_problem_find(mmk_context *ctx, const char *name, const model_problem **problem);
+
+#endif

@@ -1,0 +1,54 @@
+/* The finite-difference Laplacian on a line, square or cube with a Dirichlet boundary, times h^2.
+ * The first coordinate runs fastest. */
+#include <limits.h>
+
+#include "gen/generate.h"
+#include "io/validate.h"
+
+typedef struct {
+    int size, dim;
+} poisson_options;
+
+static const option options[] = {
+    {"size", OPTION_INTEGER, offsetof(poisson_options, size), "N", "32", .min = 1, .max = INT_MAX,
+     .letter = 'n', .help = "unknowns along each side"},
+    {"dim", OPTION_INTEGER, offsetof(poisson_options, dim), "D", "2", .min = 1, .max = 3,
+     .letter = 'd', .help = "dimensions: 1, 2 or 3"},
+    {0}};
+
+static mmk_offset put(matrix *a, mmk_offset p, mmk_index column, double value)
+{
+    a->index[p] = column;
+    ((double *)a->value)[p] = value;
+    return p + 1;
+}
+
+static mmk_status generate(mmk_context *ctx, void *values, mmk_stream *s)
+{
+    const poisson_options *o = values;
+    if (pow(o->size, o->dim) > MOST_ROWS)
+        return FAIL(ctx, MMK_TOO_LARGE, "%d^%d unknowns are past the limit of %d", o->size, o->dim,
+                    MOST_ROWS);
+    mmk_index stride[4] = {1};
+    for (int d = 0; d < o->dim; d++)
+        stride[d + 1] = stride[d] * o->size;
+    mmk_index n = stride[o->dim];
+    matrix *a = &s->body;
+    mmk_offset p = 0, entries = n + 2 * (mmk_offset)o->dim * (n - n / o->size);
+    TRY(matrix_new_sparse(ctx, NULL, n, n, entries, MMK_REAL, a));
+    for (mmk_index i = 0; i < n; i++) {
+        for (int d = o->dim - 1; d >= 0; d--)
+            if (i / stride[d] % o->size > 0)
+                p = put(a, p, i - stride[d], -1);
+        p = put(a, p, i, 2 * o->dim);
+        for (int d = 0; d < o->dim; d++)
+            if (i / stride[d] % o->size < o->size - 1)
+                p = put(a, p, i + stride[d], -1);
+        a->start[i + 1] = p;
+    }
+    s->symmetry = SYMMETRY_SYMMETRIC;
+    return MMK_OK;
+}
+
+const model_problem poisson_problem = {"poisson", "the Laplacian on a line, square or cube",
+                                       options, sizeof(poisson_options), generate};

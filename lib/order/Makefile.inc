@@ -1,0 +1,6 @@
+plain_sources += \
+    lib/order/criterion.c lib/order/criterion.h \
+    lib/order/obgp.c lib/order/obgp.h \
+    lib/order/pablo_options.c lib/order/pablo_options.h \
+    lib/order/partition.c lib/order/partition.h \
+    lib/order/xpablo.c

@@ -1,0 +1,38 @@
+#include "order/partition.h"
+
+#include <string.h>
+
+#include "io/transform.h"
+
+mmk_status stream_order_blocks(mmk_context *ctx, mmk_stream *s, const mmk_index *order,
+                               mmk_index count, const mmk_index *start)
+{
+    stream_drop(ctx, s, "cover", "was grown from the old blocks");
+    TRY(stream_permute(ctx, s, order));
+    matrix blocks;
+    TRY(matrix_new_dense(ctx, NULL, s->body.rows, 1, MMK_INTEGER, &blocks));
+    for (mmk_index k = 0; k < count; k++)
+        for (mmk_index i = start[k]; i < start[k + 1]; i++)
+            ((mmk_index *)blocks.value)[i] = k;
+    return stream_attach_structure(ctx, s, "blocks", &blocks);
+}
+
+mmk_status list_members(mmk_context *ctx, arena *memory, const matrix *structure, matrix *members)
+{
+    if (structure->start)
+        return matrix_transpose(ctx, memory, structure, members);
+    mmk_index n = structure->rows, count = 0;
+    const mmk_index *block = structure->value;
+    for (mmk_index i = 0; i < n; i++)
+        count = block[i] < count ? count : block[i] + 1;
+    TRY(matrix_new_sparse(ctx, memory, count, n, n, MMK_INTEGER, members));
+    memset(members->value, 0, (size_t)n * sizeof(mmk_index));
+    memset(members->start, 0, (size_t)count * sizeof(mmk_offset));
+    for (mmk_index i = 0; i < n; i++)
+        members->start[block[i]]++;
+    for (mmk_index k = 1; k < count; k++)
+        members->start[k] += members->start[k - 1];
+    for (mmk_index i = n - 1; i >= 0; i--)
+        members->index[--members->start[block[i]]] = i;
+    return MMK_OK;
+}

@@ -1,0 +1,15 @@
+/* Blocks and covers, as the stream holds them and as lists of members. */
+#ifndef MMK_ORDER_PARTITION_H
+#define MMK_ORDER_PARTITION_H
+
+#include "io/stream.h"
+
+/* Put vertex order[i] in place i, and attach the consecutive blocks that `start` bounds. */
+mmk_status stream_order_blocks(mmk_context *ctx, mmk_stream *s, const mmk_index *order,
+                               mmk_index count, const mmk_index *start);
+
+/* From `blocks` or a `cover`, the q x n matrix whose row k lists block k's members in ascending
+ * order, with the round in which each joined: 0 for the core. */
+mmk_status list_members(mmk_context *ctx, arena *memory, const matrix *structure, matrix *members);
+
+#endif

@@ -1,0 +1,133 @@
+#include "scale/scale.h"
+
+#include <float.h>
+
+#include "base/threads.h"
+#include "io/transform.h"
+#include "scale/equilibrate.h"
+#include "scale/matching.h"
+#include "sparse/symmetry.h"
+
+const option scale_option_table[] = {
+    {"method", OPTION_CHOICE, offsetof(scale_options, method), SCALE_METHODS, "product",
+     .help = "product: permute and scale to a unit diagonal with nothing larger off it; "
+             "bottleneck: permute only; symmetric, equilibrate: scale only, keeping symmetry"},
+    {0}};
+
+typedef struct {
+    mmk_stream *stream;
+    arena scratch;
+    double *r, *c;
+} scaler;
+
+/* Exponentiate, after moving a common factor from c to r so that both lie as near 1 as they can. */
+static void set_factors(scaler *s, const double *log_row, const double *log_column)
+{
+    mmk_index n = s->stream->body.rows;
+    double high = -INFINITY, low = INFINITY;
+    for (mmk_index i = 0; i < n; i++) {
+        high = fmax(high, fmax(log_row[i], -log_column[i]));
+        low = fmin(low, fmin(log_row[i], -log_column[i]));
+    }
+    double centre = (high + low) / 2;
+    for (mmk_index i = 0; i < n; i++) {
+        s->r[i] = exp(log_row[i] - centre);
+        s->c[i] = exp(log_column[i] + centre);
+    }
+}
+
+static mmk_status scale_by_equilibration(mmk_context *ctx, scaler *s)
+{
+    TRY(equilibrate(ctx, &s->scratch, &s->stream->body, s->r, s->c));
+    set_factors(s, s->r, s->c);
+    if (stream_can_scale(ctx, s->stream, s->r, s->c))
+        return stream_scale(ctx, s->stream, s->r, s->c);
+    log_message(ctx, MMK_WARNING,
+                "equilibration would overflow or underflow an entry; left the "
+                "matrix unscaled");
+    return MMK_OK;
+}
+
+static mmk_status scale_if_safe(mmk_context *ctx, scaler *s)
+{
+    if (stream_can_scale(ctx, s->stream, s->r, s->c))
+        return stream_scale(ctx, s->stream, s->r, s->c);
+    log_message(ctx, MMK_WARNING,
+                "the matching's scalings would overflow or underflow; used "
+                "equilibration instead, so the diagonal is not 1");
+    return scale_by_equilibration(ctx, s);
+}
+
+/* If 1 / sqrt|diagonal| on both sides leaves nothing above 1, the diagonal is a best matching and
+ * these are its scalings. So a positive definite matrix needs no search, and stays symmetric. */
+static bool diagonal_is_best(mmk_context *ctx, scaler *s)
+{
+    const matrix *a = &s->stream->body;
+    if (s->stream->symmetry == SYMMETRY_GENERAL && !matrix_is_hermitian(ctx, a, 0))
+        return false;
+    for (mmk_index i = 0; i < a->rows; i++) {
+        mmk_offset p = matrix_find(a, i, i);
+        if (p < 0 || matrix_is_zero(a, p))
+            return false;
+        s->r[i] = s->c[i] = 1 / sqrt(matrix_magnitude(a, p));
+    }
+    bool best = true;
+#pragma omp parallel for reduction(&& : best) num_threads(team_size(ctx, matrix_entries(a)))
+    for (mmk_index i = 0; i < a->rows; i++)
+        for (mmk_offset p = a->start[i]; p < a->start[i + 1]; p++)
+            best &=
+                scaled(matrix_magnitude(a, p), s->r[i], s->c[a->index[p]]) <= 1 + 8 * DBL_EPSILON;
+    return best;
+}
+
+static mmk_status scale_by_matching(mmk_context *ctx, scaler *s, int method)
+{
+    const matrix *a = &s->stream->body;
+    mmk_index n = a->rows;
+    bool bottleneck = method == SCALE_BOTTLENECK;
+    if (!bottleneck && diagonal_is_best(ctx, s))
+        return scale_if_safe(ctx, s);
+    matching m;
+    transformation t = stream_transformation(s->stream);
+    TRY(matching_find(ctx, &s->scratch, a, bottleneck ? MATCH_BOTTLENECK : MATCH_PRODUCT, &m));
+    TRY(matching_require_perfect(ctx, &m, n, t.row_perm, t.col_perm));
+    if (method == SCALE_SYMMETRIC) {
+        for (mmk_index i = 0; i < n; i++)
+            s->r[i] = s->c[i] = exp((m.log_row[i] + m.log_column[i]) / 2);
+        return scale_if_safe(ctx, s);
+    }
+    mmk_index moved = 0;
+    for (mmk_index j = 0; j < n; j++)
+        moved += m.row_of[j] != j;
+    log_message(ctx, MMK_DETAIL, "the matching moved %d of %d rows", moved, n);
+    TRY(stream_permute_rows(ctx, s->stream, m.row_of));
+    if (bottleneck)
+        return MMK_OK;
+    /* Take r from the diagonal itself, free of the rounding that the duals have gathered. */
+    for (mmk_index j = 0; j < n; j++)
+        s->r[j] = -log(matrix_magnitude(a, matrix_find(a, j, j))) - m.log_column[j];
+    set_factors(s, s->r, m.log_column);
+    return scale_if_safe(ctx, s);
+}
+
+mmk_status scale_stream(mmk_context *ctx, mmk_stream *stream, const scale_options *options)
+{
+    TRY(stream_require_square(ctx, stream));
+    scaler s = {.stream = stream};
+    s.r = ARENA_NEW(&s.scratch, stream->body.rows, double);
+    s.c = ARENA_NEW(&s.scratch, stream->body.rows, double);
+    mmk_status status = s.scratch.failed ? OUT_OF_MEMORY(ctx)
+                        : options->method == SCALE_EQUILIBRATE
+                            ? scale_by_equilibration(ctx, &s)
+                            : scale_by_matching(ctx, &s, options->method);
+    arena_free(&s.scratch);
+    TRY(status);
+    return stream_record(ctx, stream, "mmscale", scale_option_table, options);
+}
+
+mmk_status mmk_scale(mmk_context *ctx, mmk_stream *stream, const char *const *settings)
+{
+    scale_options options;
+    TRY(options_parse(ctx, scale_option_table, settings, &options));
+    return scale_stream(ctx, stream, &options);
+}

@@ -1,0 +1,15 @@
+noinst_LTLIBRARIES += tools/libcli.la
+tools_libcli_la_SOURCES = \
+    tools/cli/arguments.c \
+    tools/cli/cli.c tools/cli/cli.h \
+    tools/cli/console.c tools/cli/console.h
+
+# Each tool links as C, so it names the runtime that number.cc needs.
+LDADD = tools/libcli.la lib/libcore.la -lstdc++
+
+bin_PROGRAMS = bin/mmgen bin/mmget bin/mmorder-xpablo bin/mmoverlap-obgp bin/mmscale
+bin_mmgen_SOURCES = tools/mmgen.c
+bin_mmget_SOURCES = tools/mmget.c
+bin_mmorder_xpablo_SOURCES = tools/mmorder-xpablo.c
+bin_mmoverlap_obgp_SOURCES = tools/mmoverlap-obgp.c
+bin_mmscale_SOURCES = tools/mmscale.c

@@ -1,0 +1,114 @@
+#include "cli.h"
+
+#include <signal.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "console.h"
+#include "io/read.h"
+
+static void add_usage(text *out, const tool *t)
+{
+    text_printf(out, "usage: %s%s%s [OPTION]...%s", t->name, t->operand ? " " : "",
+                t->operand ? t->operand : "", t->reads_nothing ? "" : " [FILE]");
+}
+
+static mmk_status print_help(session *s)
+{
+    const tool *t = s->tool;
+    text out = {0};
+    add_usage(&out, t);
+    text_printf(&out, "\n%s\n\n", t->summary);
+    options_help(&out, t->reads_nothing ? NULL : t->options, STYLE_COMMAND);
+    options_help(&out, t->extras, STYLE_COMMAND);
+    if (t->more_help)
+        t->more_help(&out);
+    text_add(&out, "\nCommon options:\n");
+    options_help(&out, t->reads_nothing ? NULL : read_option_table, STYLE_COMMAND);
+    options_help(&out, write_option_table, STYLE_COMMAND);
+    options_help(&out, common_option_table, STYLE_COMMAND);
+    text_printf(&out, "\nExample:\n  %s\n\nThe manual: man %s\n", t->example, t->name);
+    s->common.output = NULL;
+    return cli_print(s, &out);
+}
+
+static mmk_status print_version(session *s)
+{
+    text out = {0};
+    text_printf(&out, "%s (mmkit) %s\n", s->tool->name, mmk_version());
+    s->common.output = NULL;
+    return cli_print(s, &out);
+}
+
+mmk_status cli_print(session *s, text *words)
+{
+    mmk_status status = sink_save(s->ctx, s->common.output, words);
+    text_free(words);
+    return status;
+}
+
+mmk_status cli_read(session *s, int k)
+{
+    if (k >= s->operand_count && isatty(STDIN_FILENO)) {
+        text usage = {0};
+        add_usage(&usage, s->tool);
+        set_message(s->ctx, "no input; %s; see --help", text_string(&usage));
+        text_free(&usage);
+        return MMK_BAD_USAGE;
+    }
+    return mmk_read(s->ctx, s->operands[k], s->reading.items, &s->input);
+}
+
+mmk_status cli_write(session *s, const mmk_stream *stream)
+{
+    const char *form = s->form.binary ? "binary" : s->form.text ? "text" : NULL;
+    return mmk_write(s->ctx, stream, s->common.output, (const char *[]){form, NULL});
+}
+
+static mmk_status run_tool(session *s)
+{
+    const tool *t = s->tool;
+    if (s->common.help)
+        return print_help(s);
+    if (s->common.version)
+        return print_version(s);
+    TRY(write_options_check(s->ctx, &s->form));
+    if (t->check)
+        TRY(t->check(s->ctx, s->settings.items));
+    TRY(sink_check(s->ctx, s->common.output));
+    if (t->run)
+        return t->run(s);
+    TRY(cli_read(s, 0));
+    TRY(t->step(s->ctx, s->input, s->settings.items));
+    return cli_write(s, s->input);
+}
+
+/* A closed pipe ends a tool quietly, whatever it inherited; a file size limit is a write error. */
+static void set_signals(void)
+{
+    signal(SIGPIPE, SIG_DFL);
+    signal(SIGXFSZ, SIG_IGN);
+}
+
+int cli_main(const tool *t, int argc, char **argv)
+{
+    set_signals();
+    mmk_context ctx = worker_context();
+    session s = {.tool = t, .ctx = &ctx};
+    console screen = {.tool = t->name};
+    mmk_status status = parse_arguments(&s, argc, argv);
+    if (status == MMK_OK) {
+        screen.quiet = s.common.quiet;
+        screen.verbose = s.common.verbose;
+        console_attach(&screen, &ctx);
+        mmk_set_threads(&ctx, s.common.threads);
+        status = run_tool(&s);
+    }
+    console_clear(&screen);
+    if (status != MMK_OK)
+        console_say(&screen, "", mmk_message(&ctx));
+    mmk_stream_free(s.input);
+    mmk_stream_free(s.result);
+    arena_free(&s.memory);
+    return (int)status;
+}

@@ -1,0 +1,20 @@
+/* Messages and progress on standard error. */
+#ifndef MMK_TOOLS_CONSOLE_H
+#define MMK_TOOLS_CONSOLE_H
+
+#include "base/context.h"
+
+typedef struct {
+    const char *tool;
+    bool quiet, verbose;
+    double next_progress; /* the time before which none is drawn; 0 until work begins */
+    bool progress_showing;
+} console;
+
+/* Send the context's messages here, and its progress too if standard error is a terminal. */
+void console_attach(console *c, mmk_context *ctx);
+/* One line, in one write, so that the stages of a pipeline do not garble one another. */
+void console_say(console *c, const char *prefix, const char *message);
+void console_clear(console *c);
+
+#endif

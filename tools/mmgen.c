@@ -1,0 +1,57 @@
+#include <string.h>
+
+#include "cli/cli.h"
+#include "gen/generate.h"
+
+static bool list;
+static const option extras[] = {{"list", OPTION_FLAG, 0, .help = "name the problems"}, {0}};
+
+static void describe_problems(text *out)
+{
+    for (const model_problem *const *p = model_problems; *p; p++) {
+        text_printf(out, "\n%s: %s\n", (*p)->name, (*p)->summary);
+        options_help(out, (*p)->options, STYLE_COMMAND);
+    }
+}
+
+static mmk_status run(session *s)
+{
+    if (list) {
+        text names = {0};
+        for (const model_problem *const *p = model_problems; *p; p++)
+            text_printf(&names, "%-12s%s\n", (*p)->name, (*p)->summary);
+        return cli_print(s, &names);
+    }
+    if (s->operand_count == 0)
+        return FAIL(s->ctx, MMK_BAD_USAGE, "usage: mmgen PROBLEM [OPTION]...; see --list");
+    TRY(mmk_generate(s->ctx, s->operands[0], s->settings.items, &s->result));
+    return cli_write(s, s->result);
+}
+
+/* The problem decides which options there are, so it is found before they are parsed. If none is
+ * named, any table will do until run() says so. */
+static const option *problem_options(int argc, char **argv)
+{
+    for (int k = 1; k < argc; k++)
+        for (const model_problem *const *p = model_problems; *p; p++)
+            if (strcmp(argv[k], (*p)->name) == 0)
+                return (*p)->options;
+    return model_problems[0]->options;
+}
+
+int main(int argc, char **argv)
+{
+    tool mmgen = {
+        .name = "mmgen",
+        .summary = "Generate a model problem.",
+        .example = "mmgen poisson -n 40 --dim 3 | mmsolve > x.mtx",
+        .operand = "PROBLEM",
+        .reads_nothing = true,
+        .options = problem_options(argc, argv),
+        .extras = extras,
+        .extra_values = &list,
+        .more_help = describe_problems,
+        .run = run,
+    };
+    return cli_main(&mmgen, argc, argv);
+}

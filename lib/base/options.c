@@ -60,7 +60,7 @@ static mmk_status set_number(mmk_context *ctx, const option *o, option_style sty
                              const char *argument, void *value)
 {
     const char *end = argument + strlen(argument);
-    bool whole = o->kind == OPTION_INTEGER;
+    bool whole = o->kind == OPT_INTEGER;
     double x = NAN;
     if (parse_double(argument, end, &x) == end && (o->above_min ? x > o->min : x >= o->min) &&
         x <= o->max && (!whole || x == floor(x))) {
@@ -83,7 +83,7 @@ mmk_status option_set(mmk_context *ctx, const option *o, option_style style, con
                       void *values)
 {
     void *value = (char *)values + o->offset;
-    if (o->kind == OPTION_FLAG) {
+    if (o->kind == OPT_FLAG) {
         if (argument)
             return FAIL(ctx, MMK_BAD_USAGE, "%s%s takes no value", dashes(style), o->name);
         *(bool *)value = true;
@@ -92,11 +92,11 @@ mmk_status option_set(mmk_context *ctx, const option *o, option_style style, con
     if (!argument || !*argument)
         return FAIL(ctx, MMK_BAD_USAGE, "%s%s needs a value: %s", dashes(style), o->name,
                     o->argument);
-    if (o->kind == OPTION_TEXT) {
+    if (o->kind == OPT_TEXT) {
         *(const char **)value = argument;
         return MMK_OK;
     }
-    if (o->kind == OPTION_CHOICE)
+    if (o->kind == OPT_CHOICE)
         return set_choice(ctx, o, style, argument, value);
     return set_number(ctx, o, style, argument, value);
 }
@@ -105,14 +105,14 @@ void options_set_defaults(const option *table, void *values)
 {
     for (const option *o = table; o && o->name; o++) {
         void *value = (char *)values + o->offset;
-        if (o->kind == OPTION_FLAG)
+        if (o->kind == OPT_FLAG)
             *(bool *)value = false;
-        else if (o->kind == OPTION_REAL)
+        else if (o->kind == OPT_REAL)
             *(double *)value = NAN;
-        else if (o->kind == OPTION_TEXT)
+        else if (o->kind == OPT_TEXT)
             *(const char **)value = NULL;
         else
-            *(int *)value = OPTION_UNSET;
+            *(int *)value = OPT_UNSET;
         if (o->fallback) {
             mmk_context unheard = worker_context();
             option_set(&unheard, o, STYLE_COMMAND, o->fallback, values);
@@ -142,13 +142,13 @@ mmk_status options_parse(mmk_context *ctx, const option *table, const char *cons
 
 static bool is_set(const option *o, const void *value)
 {
-    if (o->kind == OPTION_FLAG)
+    if (o->kind == OPT_FLAG)
         return *(const bool *)value;
-    if (o->kind == OPTION_REAL)
+    if (o->kind == OPT_REAL)
         return !isnan(*(const double *)value);
-    if (o->kind == OPTION_TEXT)
+    if (o->kind == OPT_TEXT)
         return *(const char *const *)value != NULL;
-    return *(const int *)value != OPTION_UNSET;
+    return *(const int *)value != OPT_UNSET;
 }
 
 void options_describe(text *out, const option *table, const void *values, option_style style,
@@ -159,15 +159,15 @@ void options_describe(text *out, const option *table, const void *values, option
         if (!is_set(o, value))
             continue;
         text_printf(out, "%s%s%s", style == STYLE_COMMAND ? " --" : ",", prefix, o->name);
-        if (o->kind != OPTION_FLAG)
+        if (o->kind != OPT_FLAG)
             text_add(out, style == STYLE_COMMAND ? " " : "=");
-        if (o->kind == OPTION_INTEGER) {
+        if (o->kind == OPT_INTEGER) {
             text_printf(out, "%d", *(const int *)value);
-        } else if (o->kind == OPTION_REAL) {
+        } else if (o->kind == OPT_REAL) {
             text_add_double(out, *(const double *)value);
-        } else if (o->kind == OPTION_TEXT) {
+        } else if (o->kind == OPT_TEXT) {
             text_add_shell_word(out, *(const char *const *)value);
-        } else if (o->kind == OPTION_CHOICE) {
+        } else if (o->kind == OPT_CHOICE) {
             size_t length;
             const char *word = choice(o, *(const int *)value, &length);
             text_append(out, word, length);
@@ -202,7 +202,7 @@ void options_help(text *out, const option *table, option_style style)
             text_printf(out, "  -%c, --%s", o->letter, o->name);
         else
             text_printf(out, "      %s%s", dashes(style), o->name);
-        if (o->kind != OPTION_FLAG)
+        if (o->kind != OPT_FLAG)
             text_printf(out, "%c%s", style == STYLE_COMMAND ? ' ' : '=', o->argument);
         size_t column = out->length - line;
         column = wrap(out, column + 2 > HELP_COLUMN ? HELP_WIDTH : column, o->help);

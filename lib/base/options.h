@@ -6,14 +6,14 @@
 
 /* An option with no default is left unset, for the step to work out from its input. */
 typedef enum {
-    OPTION_FLAG,    /* bool */
-    OPTION_INTEGER, /* int; OPTION_UNSET when unset */
-    OPTION_REAL,    /* double; NAN when unset */
-    OPTION_CHOICE,  /* int, the position in "a|b|c"; OPTION_UNSET when unset */
-    OPTION_TEXT     /* const char *, pointing into the setting; NULL when unset */
+    OPT_FLAG,    /* bool */
+    OPT_INTEGER, /* int; OPT_UNSET when unset */
+    OPT_REAL,    /* double; NAN when unset */
+    OPT_CHOICE,  /* int, the position in "a|b|c"; OPT_UNSET when unset */
+    OPT_TEXT     /* const char *, pointing into the setting; NULL when unset */
 } option_kind;
 
-enum { OPTION_UNSET = -1 };
+enum { OPT_UNSET = -1 };
 
 /* A table ends with {0}. */
 typedef struct {

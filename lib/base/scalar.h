@@ -11,6 +11,7 @@
 #ifdef MMK_COMPLEX_SCALAR
 
 typedef double complex scalar;
+typedef long double complex long_scalar;
 #define SCALAR_FIELD MMK_COMPLEX
 #define SCALAR_PARTS 2 /* doubles in a scalar */
 #define TYPED(name) name##_complex
@@ -25,6 +26,12 @@ static inline double magnitude(scalar x)
     return cabs(x);
 }
 
+/* Cheaper, and at most sqrt(2) times too large. */
+static inline double rough_magnitude(scalar x)
+{
+    return fabs(creal(x)) + fabs(cimag(x));
+}
+
 static inline double real_part(scalar x)
 {
     return creal(x);
@@ -33,6 +40,7 @@ static inline double real_part(scalar x)
 #else
 
 typedef double scalar;
+typedef long double long_scalar;
 #define SCALAR_FIELD MMK_REAL
 #define SCALAR_PARTS 1
 #define TYPED(name) name##_real
@@ -43,6 +51,11 @@ static inline scalar conjugate(scalar x)
 }
 
 static inline double magnitude(scalar x)
+{
+    return fabs(x);
+}
+
+static inline double rough_magnitude(scalar x)
 {
     return fabs(x);
 }

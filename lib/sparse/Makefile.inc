@@ -5,3 +5,6 @@ plain_sources += \
     lib/sparse/permute.c lib/sparse/permute.h \
     lib/sparse/scaling.c lib/sparse/scaling.h \
     lib/sparse/symmetry.c lib/sparse/symmetry.h
+scalar_sources += \
+    lib/sparse/product.c lib/sparse/product.h \
+    lib/sparse/vector.c lib/sparse/vector.h

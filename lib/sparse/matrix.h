@@ -25,6 +25,12 @@ typedef enum {
     SYMMETRY_SKEW
 } symmetry_kind;
 
+/* fmax() for inner loops, where its care for NaN costs a call. */
+static inline double larger(double a, double b)
+{
+    return a > b ? a : b;
+}
+
 static inline size_t field_size(mmk_field field)
 {
     return field == MMK_INTEGER ? sizeof(mmk_index) : sizeof(double) * (field == MMK_REAL ? 1 : 2);

@@ -1,0 +1,24 @@
+/* Products of a sparse matrix, whose field is the scalar's, with a vector. */
+#ifndef MMK_SPARSE_PRODUCT_H
+#define MMK_SPARSE_PRODUCT_H
+
+#include "base/scalar.h"
+#include "sparse/matrix.h"
+
+#define matrix_multiply TYPED(matrix_multiply)
+#define matrix_residual TYPED(matrix_residual)
+#define matrix_residual_precisely TYPED(matrix_residual_precisely)
+
+/* y = A x */
+void matrix_multiply(mmk_context *ctx, const matrix *a, const scalar *x, scalar *y);
+
+/* r = b - A x, and size = |A| |x|, which bounds its rounding errors. For speed, a complex term
+ * counts as the sum of its two parts' magnitudes. */
+void matrix_residual(mmk_context *ctx, const matrix *a, const scalar *x, const scalar *b, scalar *r,
+                     scalar *size);
+
+/* r = b - A x, summed in extended precision. */
+void matrix_residual_precisely(mmk_context *ctx, const matrix *a, const scalar *x, const scalar *b,
+                               scalar *r);
+
+#endif

@@ -1,0 +1,17 @@
+plain_sources += \
+    lib/precond/frame.c lib/precond/frame.h \
+    lib/precond/precond.c lib/precond/precond.h \
+    lib/precond/precondition.c lib/precond/precondition.h \
+    lib/precond/registry.c \
+    lib/precond/spec.c lib/precond/spec.h \
+    lib/precond/store.c lib/precond/store.h
+scalar_sources += \
+    lib/precond/additive.c \
+    lib/precond/apply.c lib/precond/apply.h \
+    lib/precond/auto.c \
+    lib/precond/direct.c \
+    lib/precond/jacobi.c \
+    lib/precond/none.c \
+    lib/precond/schwarz.c lib/precond/schwarz.h \
+    lib/precond/subdomains.c \
+    lib/precond/sweep.c

@@ -1,0 +1,19 @@
+/* How a preconditioner's own variables relate to its caller's. On the way in,
+ * x(i) = in_scale(i) r(from(i)); on the way out, z(to(j)) = out_scale(j) x(j). A NULL member is
+ * the identity. Frames compose, so nested permutations and scalings cost one pass in all. */
+#ifndef MMK_PRECOND_FRAME_H
+#define MMK_PRECOND_FRAME_H
+
+#include "sparse/scaling.h"
+
+typedef struct {
+    const mmk_index *from, *to;
+    const double *in_scale, *out_scale;
+} frame;
+
+/* The frame of the n x n matrix that t makes of another. A failure shows in the arena. */
+frame frame_of(arena *memory, mmk_index n, const transformation *t);
+/* Through `outer`, then `inner`, which has n variables. The result may share their arrays. */
+frame frame_compose(arena *memory, mmk_index n, const frame *outer, const frame *inner);
+
+#endif

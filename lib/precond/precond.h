@@ -1,0 +1,92 @@
+/* Preconditioners. A method is a table of operations in one file, compiled for real and for
+ * complex numbers, and one row of the registry. Methods nest: a built one is a tree of nodes. */
+#ifndef MMK_PRECOND_PRECOND_H
+#define MMK_PRECOND_PRECOND_H
+
+#include "io/stream.h"
+#include "precond/frame.h"
+#include "precond/spec.h"
+
+/* What the caller will do, so that a method prepares no more than that. */
+typedef enum {
+    USE_APPLY,
+    USE_RIGHT_PRODUCT, /* apply, and A M^-1 where that can be fused */
+    USE_LEFT_PRODUCT,  /* apply, and M^-1 A likewise */
+    USE_STORE
+} precond_use;
+
+/* What the Krylov method needs. Only "auto" heeds it; the solver checks the others afterwards. */
+typedef enum { WANT_ANY, WANT_SYMMETRIC, WANT_DEFINITE } precond_want;
+
+typedef struct {
+    const matrix *a;             /* square and sparse; its field is the preconditioner's */
+    symmetry_kind symmetry;      /* if known */
+    const mmk_stream *structure; /* with A's blocks and cover, or NULL */
+    const mmk_index *row_names, *column_names; /* the user's numbering, or NULL */
+    bool block;                                /* A is a diagonal block of something larger */
+    precond_use use;
+    precond_want want;
+    arena *memory; /* for all that the preconditioner keeps: there is nothing else to free */
+
+    /* For loading: the stream, which must outlive the preconditioner, and this node's name. */
+    const mmk_stream *stored;
+    const char *name;
+} precond_setup;
+
+typedef struct {
+    mmk_index count;
+    mmk_index *items;
+} index_list;
+
+typedef struct precond {
+    const precond_method *method;
+    const spec *spec; /* resolved */
+    mmk_index n;
+    transformation prepared; /* what was done to A before the method saw it */
+    frame frame;             /* that, then the method's own permutations and scalings */
+    void *state;
+
+    /* Set by the method. */
+    mmk_offset entries;        /* stored numbers */
+    bool exact;                /* M = A */
+    bool symmetric;            /* M is Hermitian if A is */
+    bool definite;             /* M is positive definite whatever A is */
+    bool variable;             /* not a fixed linear operator */
+    bool fused;                /* defect() is ready for the use that was asked for */
+    index_list perturbed_rows; /* of the method's matrix, by their pivots */
+    index_list perturbed_blocks, replaced_blocks; /* by the singular-block safeguard */
+} precond;
+
+/* The structure that a method needs; it is computed where the stream lacks it. */
+typedef enum { NEEDS_NOTHING, NEEDS_BLOCKS, NEEDS_COVER } precond_needs;
+
+struct precond_method {
+    const char *name, *summary;
+    const option *options;
+    size_t options_size;
+    nested_method nested[MOST_NESTED];
+    precond_needs needs;
+    bool loads_alone; /* load() does not look at the matrix's entries */
+
+    /* Either choose another method, by its spec, ... */
+    const char *(*choose)(mmk_context *ctx, const precond_setup *setup);
+    /* ... or fill in the node. A method with nothing to store has no save(). */
+    mmk_status (*build)(mmk_context *ctx, const precond_setup *setup, precond *m);
+    mmk_status (*load)(mmk_context *ctx, const precond_setup *setup, precond *m);
+    mmk_status (*save)(mmk_context *ctx, const precond *m, mmk_stream *s, const char *name);
+    /* These work in place on scalars, inside the node's frame: x := M^-1 x, and the optional
+     * x := (I - A M^-1) x or (I - M^-1 A) x. One thread at a time may call them. */
+    void (*apply)(mmk_context *ctx, const precond *m, void *x);
+    void (*defect)(mmk_context *ctx, const precond *m, void *x);
+};
+
+mmk_status precond_build(mmk_context *ctx, const spec *wanted, const precond_setup *setup,
+                         precond **m);
+/* Whether loading the node that `setup` names needs setup->a's entries, not just its shape. */
+bool precond_load_needs_matrix(const precond_setup *setup);
+/* Checks every piece, and factorises nothing. */
+mmk_status precond_load(mmk_context *ctx, const precond_setup *setup, precond **m);
+/* The attachments borrow from the node, which must have been built in s->stored. */
+mmk_status precond_save(mmk_context *ctx, const precond *m, mmk_stream *s, const char *name);
+
+#endif

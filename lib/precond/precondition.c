@@ -1,0 +1,110 @@
+#include "precond/precondition.h"
+
+#include <string.h>
+
+#include "factor/blas.h"
+#include "scale/matching.h"
+
+const option precondition_option_table[] = {PRECOND_OPTION(precondition_options), {0}};
+
+mmk_status spec_check(mmk_context *ctx, const char *words)
+{
+    arena scratch = {0};
+    spec *s;
+    mmk_status status = words ? spec_parse(ctx, &scratch, words, &s) : MMK_OK;
+    arena_free(&scratch);
+    return status;
+}
+
+static const char *suggested_by_structure(const mmk_stream *s)
+{
+    static const char *const suggestions[][2] = {{"cover", "schwarz"}, {"blocks", "block-gs"}};
+    for (size_t k = 0; k < sizeof suggestions / sizeof *suggestions; k++)
+        if (strcmp(s->structure, suggestions[k][0]) == 0)
+            return suggestions[k][1];
+    return "auto";
+}
+
+bool precond_was_treated(const precond *m)
+{
+    return m->perturbed_rows.count || m->perturbed_blocks.count || m->replaced_blocks.count;
+}
+
+/* In lines of readable length, so that none is left out. */
+static void log_list(mmk_context *ctx, mmk_log_level level, const char *opening,
+                     const char *closing, const index_list *list, const mmk_index *inner,
+                     const mmk_index *outer)
+{
+    enum { PER_LINE = 64 };
+    for (mmk_index first = 0; first < list->count; first += PER_LINE) {
+        text line = {0};
+        for (mmk_index k = first; k < list->count && k < first + PER_LINE; k++)
+            text_printf(&line, "%s%d", k > first ? ", " : "",
+                        permuted(outer, permuted(inner, list->items[k])) + 1);
+        log_message(ctx, level, "%s%s %s%s", opening, list->count > 1 ? "s" : "",
+                    text_string(&line), closing);
+        text_free(&line);
+    }
+}
+
+static void log_treatment(mmk_context *ctx, mmk_log_level level, const precond *m,
+                          const mmk_index *row_names)
+{
+    log_list(ctx, level, "the matrix looks singular: replaced the zero pivot in row", "",
+             &m->perturbed_rows, m->prepared.row_perm, row_names);
+    log_list(ctx, level, "singular or nearly singular block", ": perturbed the bad pivots",
+             &m->perturbed_blocks, NULL, NULL);
+    log_list(ctx, level, "singular or nearly singular block",
+             ": kept only a triangle or the diagonal", &m->replaced_blocks, NULL, NULL);
+}
+
+static mmk_status make(mmk_context *ctx, const mmk_stream *s, const char *words,
+                       precond_setup *setup, precond **m)
+{
+    if (!words && stream_attachment(s, "precond")) {
+        setup->stored = s;
+        setup->name = "precond";
+        return precond_load(ctx, setup, m);
+    }
+    spec *wanted;
+    TRY(spec_parse(ctx, setup->memory, words ? words : suggested_by_structure(s), &wanted));
+    TRY(precond_build(ctx, wanted, setup, m));
+    /* The safeguard must not hide that there is nothing to solve. */
+    return precond_was_treated(*m)
+               ? require_structural_rank(ctx, setup->a, setup->row_names, setup->column_names)
+               : MMK_OK;
+}
+
+mmk_status stream_preconditioner(mmk_context *ctx, const mmk_stream *s, const char *words,
+                                 precond_setup setup, precond **m)
+{
+    setup.symmetry = s->symmetry;
+    setup.structure = s;
+    setup.row_names = stream_values(s, "row-perm");
+    setup.column_names = stream_values(s, "col-perm");
+    int before = blas_set_threads(1);
+    mmk_status status = make(ctx, s, words, &setup, m);
+    blas_set_threads(before);
+    if (status == MMK_OK)
+        log_treatment(ctx, setup.stored ? MMK_DETAIL : MMK_WARNING, *m, setup.row_names);
+    return status;
+}
+
+mmk_status mmk_precondition(mmk_context *ctx, mmk_stream *stream, const char *const *settings)
+{
+    precondition_options o;
+    TRY(options_parse(ctx, precondition_option_table, settings, &o));
+    TRY(spec_check(ctx, o.precond));
+    TRY(stream_require_square(ctx, stream));
+    bool keeps_stored = !o.precond && stream_attachment(stream, "precond");
+    if (!keeps_stored)
+        stream_drop(ctx, stream, "precond", "the new one replaces");
+    precond *m;
+    precond_setup setup = {.a = &stream->body, .use = USE_STORE, .memory = &stream->stored};
+    TRY(stream_preconditioner(ctx, stream, o.precond, setup, &m));
+    if (!keeps_stored)
+        TRY(precond_save(ctx, m, stream, "precond"));
+    o.precond = stream_attachment(stream, "precond")->label;
+    log_message(ctx, MMK_DETAIL, "%s stores %.0f numbers", o.precond, (double)m->entries);
+    return stream_record(ctx, stream, "mmprecond", precondition_option_table, &o);
+}

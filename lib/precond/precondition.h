@@ -1,0 +1,32 @@
+/* A stream's preconditioner, and the mmprecond step that stores one. */
+#ifndef MMK_PRECOND_PRECONDITION_H
+#define MMK_PRECOND_PRECONDITION_H
+
+#include "precond/precond.h"
+
+#define PRECOND_OPTION(type)                                                                       \
+    {                                                                                              \
+        "precond", OPT_TEXT, offsetof(type, precond), "SPEC",                                      \
+            .letter = 'p',                                                                         \
+            .help = "the preconditioner (default: the stored one, else what the stream's last "    \
+                    "structure suggests, else auto)"                                               \
+    }
+
+typedef struct {
+    const char *precond;
+} precondition_options;
+
+extern const option precondition_option_table[];
+
+/* Refuse a bad spec, which may be NULL, without building anything. */
+mmk_status spec_check(mmk_context *ctx, const char *words);
+
+/* Build the preconditioner that `words` names; for NULL, load the stored one or build the default.
+ * Of `setup` the caller gives the matrix (the body, perhaps promoted), use, want and memory. */
+mmk_status stream_preconditioner(mmk_context *ctx, const mmk_stream *s, const char *words,
+                                 precond_setup setup, precond **m);
+
+/* Whether the safeguard changed anything. */
+bool precond_was_treated(const precond *m);
+
+#endif

@@ -1,0 +1,59 @@
+/* The machinery of the block methods. Block Jacobi is additive Schwarz without overlap, and block
+ * Gauss-Seidel is multiplicative Schwarz without overlap (Fritzsche 2010, section 4.1). */
+#ifndef MMK_PRECOND_SCHWARZ_H
+#define MMK_PRECOND_SCHWARZ_H
+
+#include "base/scalar.h"
+#include "precond/precond.h"
+
+#define subdomains_make TYPED(subdomains_make)
+#define subdomains_save TYPED(subdomains_save)
+#define sweep_prepare TYPED(sweep_prepare)
+#define sweep_apply TYPED(sweep_apply)
+#define sweep_defect TYPED(sweep_defect)
+#define additive_prepare TYPED(additive_prepare)
+#define additive_apply TYPED(additive_apply)
+
+typedef enum { FORWARD, BACKWARD, SYMMETRIC, ADDITIVE, RESTRICTED } schwarz_order;
+
+/* An entry of A that ties a block's variable, inside the frame of its solver, to an unknown. */
+typedef struct {
+    mmk_index global, local;
+    scalar value;
+} coupling;
+
+typedef struct {
+    precond *solver;
+    frame frame;   /* from the whole vector right into the solver's */
+    bool replaced; /* the solver is for a part of the block only */
+    bool exact;
+    mmk_offset coupling_count;
+    coupling *couplings;
+} subdomain;
+
+typedef struct {
+    schwarz_order order;
+    mmk_index n;
+    matrix members; /* as from list_members() */
+    subdomain *blocks;
+    void *plan; /* sweep.c's or additive.c's */
+} schwarz;
+
+/* Build or load a solver for each block, with the singular-block safeguard, and describe the
+ * result in m. One of the threads meanwhile transposes A, unless `transpose` is NULL. */
+mmk_status subdomains_make(mmk_context *ctx, const precond_setup *setup, schwarz *s, precond *m,
+                           matrix *transpose);
+mmk_status subdomains_save(mmk_context *ctx, const precond *m, mmk_stream *stream,
+                           const char *name);
+
+/* Sweeps by columns, which fuse on the right, need `transpose`; for NULL they go by rows, and fuse
+ * on the left. */
+mmk_status sweep_prepare(mmk_context *ctx, const precond_setup *setup, const matrix *transpose,
+                         schwarz *s);
+void sweep_apply(mmk_context *ctx, const schwarz *s, scalar *x);
+void sweep_defect(mmk_context *ctx, const schwarz *s, scalar *x);
+
+mmk_status additive_prepare(mmk_context *ctx, arena *memory, schwarz *s);
+void additive_apply(mmk_context *ctx, const schwarz *s, scalar *x);
+
+#endif

@@ -1,0 +1,144 @@
+#include "precond/spec.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#include "precond/precond.h"
+#include "scale/scale.h"
+
+enum { LONGEST_SPEC = 4096, PREFIX_SIZE = 16 * DEEPEST_SPEC };
+
+static const option shared_options[] = {{"scale", OPT_CHOICE, offsetof(spec, scale), SCALE_METHODS,
+                                         .help = "build on the matrix as mmscale would leave it"},
+                                        {0}};
+
+/* The spec's words, each ending in '\0', from the first key on. */
+typedef struct {
+    arena *memory;
+    const char *first, *end;
+} parser;
+
+static mmk_status unknown_method(mmk_context *ctx, const char *name)
+{
+    suggestion near = {.word = name};
+    for (int k = 0; method_registry[k][0]; k++)
+        suggest(&near, "", method_registry[k][0]->name, strlen(method_registry[k][0]->name));
+    return FAIL(ctx, MMK_BAD_USAGE, "unknown preconditioner '%.60s'%s", name,
+                near.hint[0] ? near.hint : "; mmprecond --list names them all");
+}
+
+static mmk_status unknown_key(mmk_context *ctx, const precond_method *method, const char *word)
+{
+    char key[64];
+    snprintf(key, sizeof key, "%.*s", (int)strcspn(word, "=."), word);
+    suggestion near = {.word = key};
+    options_suggest(method->options, STYLE_SPEC, &near);
+    options_suggest(shared_options, STYLE_SPEC, &near);
+    for (int k = 0; k < MOST_NESTED && method->nested[k].key; k++)
+        suggest(&near, "", method->nested[k].key, strlen(method->nested[k].key));
+    return FAIL(ctx, MMK_BAD_USAGE, "%s has no key '%.*s'%s", method->name, (int)strcspn(word, "="),
+                word, near.hint[0] ? near.hint : "; mmprecond --list shows its keys");
+}
+
+/* Take in one "key=value" that lies at or below this node; a nested method's name goes to names[].
+ */
+static mmk_status parse_key(mmk_context *ctx, spec *s, const char *word, const char *names[])
+{
+    const precond_method *method = s->method[0];
+    size_t length = strcspn(word, "=");
+    const char *value = word[length] ? word + length + 1 : NULL;
+    const option *o = option_find(method->options, word, length);
+    if (o)
+        return option_set(ctx, o, STYLE_SPEC, value, s->options);
+    if ((o = option_find(shared_options, word, length)))
+        return option_set(ctx, o, STYLE_SPEC, value, s);
+    for (int k = 0; k < MOST_NESTED && method->nested[k].key; k++) {
+        size_t head = strlen(method->nested[k].key);
+        if (strcspn(word, "=.") != head || strncmp(word, method->nested[k].key, head) != 0)
+            continue;
+        if (head == length)
+            names[k] = value ? value : "";
+        return MMK_OK;
+    }
+    return unknown_key(ctx, method, word);
+}
+
+static mmk_status parse_node(mmk_context *ctx, const parser *p, const char *name,
+                             const char *prefix, int depth, spec **node)
+{
+    if (depth > DEEPEST_SPEC)
+        return FAIL(ctx, MMK_TOO_LARGE, "the spec nests methods more than %d deep", DEEPEST_SPEC);
+    const precond_method *const *twins = method_find(name, strlen(name));
+    if (!twins)
+        return unknown_method(ctx, name);
+    const precond_method *method = twins[0];
+    spec *s = *node = ARENA_ZEROED(p->memory, 1, spec);
+    void *options = arena_zeroed(p->memory, 1, method->options_size);
+    if (!s || !options)
+        return OUT_OF_MEMORY(ctx);
+    s->method = twins;
+    s->options = options;
+    options_set_defaults(method->options, options);
+    options_set_defaults(shared_options, s);
+    const char *names[MOST_NESTED] = {0};
+    for (const char *word = p->first; word < p->end; word += strlen(word) + 1)
+        if (strncmp(word, prefix, strlen(prefix)) == 0)
+            TRY(parse_key(ctx, s, word + strlen(prefix), names));
+    for (int k = 0; k < MOST_NESTED && method->nested[k].key; k++) {
+        char longer[PREFIX_SIZE];
+        snprintf(longer, sizeof longer, "%s%s.", prefix, method->nested[k].key);
+        TRY(parse_node(ctx, p, names[k] ? names[k] : method->nested[k].fallback, longer, depth + 1,
+                       &s->nested[k]));
+    }
+    return MMK_OK;
+}
+
+mmk_status spec_parse(mmk_context *ctx, arena *memory, const char *words, spec **s)
+{
+    size_t length = strlen(words);
+    if (length > LONGEST_SPEC)
+        return FAIL(ctx, MMK_TOO_LARGE, "the spec is longer than %d characters", LONGEST_SPEC);
+    char *name = arena_string(memory, words);
+    if (!name)
+        return OUT_OF_MEMORY(ctx);
+    for (size_t k = 0; k < length; k++)
+        if (name[k] == ',')
+            name[k] = '\0';
+    parser p = {memory, name + strlen(name) + 1, name + length + 1};
+    return parse_node(ctx, &p, name, "", 1, s);
+}
+
+static void describe_node(text *out, const spec *s, const char *prefix)
+{
+    const precond_method *method = s->method[0];
+    text_add(out, method->name);
+    options_describe(out, method->options, s->options, STYLE_SPEC, prefix);
+    for (int k = 0; k < MOST_NESTED && s->nested[k]; k++) {
+        char longer[PREFIX_SIZE];
+        snprintf(longer, sizeof longer, "%s%s.", prefix, method->nested[k].key);
+        text_printf(out, ",%s%s=", prefix, method->nested[k].key);
+        describe_node(out, s->nested[k], longer);
+    }
+    options_describe(out, shared_options, s, STYLE_SPEC, prefix);
+}
+
+void spec_describe(text *out, const spec *s)
+{
+    describe_node(out, s, "");
+}
+
+void spec_help(text *out)
+{
+    for (int row = 0; method_registry[row][0]; row++) {
+        const precond_method *method = method_registry[row][0];
+        text_printf(out, "%-14s%s\n", method->name, method->summary);
+        options_help(out, method->options, STYLE_SPEC);
+        for (const nested_method *n = method->nested; n < method->nested + MOST_NESTED && n->key;
+             n++)
+            options_help(
+                out, (option[]){{n->key, OPT_TEXT, 0, "SPEC", n->fallback, .help = n->help}, {0}},
+                STYLE_SPEC);
+    }
+    text_add(out, "\nEvery method also takes:\n");
+    options_help(out, shared_options, STYLE_SPEC);
+}

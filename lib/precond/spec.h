@@ -1,0 +1,34 @@
+/* Preconditioner specs: NAME[,key=value]..., with dotted keys for a nested method. */
+#ifndef MMK_PRECOND_SPEC_H
+#define MMK_PRECOND_SPEC_H
+
+#include "base/memory.h"
+#include "base/options.h"
+
+enum { MOST_NESTED = 2, DEEPEST_SPEC = 8 };
+
+typedef struct precond_method precond_method;
+
+/* A key whose value is a method, such as local=direct. */
+typedef struct {
+    const char *key, *fallback, *help;
+} nested_method;
+
+typedef struct spec {
+    const precond_method *const *method; /* the real one, then the complex one */
+    void *options;
+    int scale; /* a method of mmscale to apply first, or OPT_UNSET; every spec takes this key */
+    struct spec *nested[MOST_NESTED];
+} spec;
+
+/* Rows of the real and the complex method; the last row is NULL. */
+extern const precond_method *const method_registry[][2];
+const precond_method *const *method_find(const char *name, size_t length);
+
+mmk_status spec_parse(mmk_context *ctx, arena *memory, const char *words, spec **s);
+/* Append the spec with every key that has a value. */
+void spec_describe(text *out, const spec *s);
+/* Append each method with its keys. */
+void spec_help(text *out);
+
+#endif

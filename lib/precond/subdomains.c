@@ -1,0 +1,210 @@
+/* The solvers of the blocks, made in parallel. */
+#include <stdio.h>
+#include <string.h>
+
+#include "base/threads.h"
+#include "precond/schwarz.h"
+#include "precond/store.h"
+
+typedef struct {
+    mmk_context ctx;
+    arena memory;     /* kept */
+    arena scratch;    /* for one block */
+    mmk_index *place; /* of each unknown in the current block, plus 1; 0 outside it */
+} worker;
+
+static void name_block(char name[NAME_SIZE], const char *node, mmk_index k)
+{
+    snprintf(name, NAME_SIZE, "%s.block.%d", node, k + 1);
+}
+
+/* block = A(members, members), without stored zeros. */
+static mmk_status extract(worker *w, const matrix *a, const mmk_index *members, matrix *block)
+{
+    mmk_index n = block->rows;
+    mmk_offset room = 1, q = 0;
+    for (mmk_index i = 0; i < n; i++) {
+        mmk_offset length = a->start[members[i] + 1] - a->start[members[i]];
+        room += length < n ? length : n;
+        w->place[members[i]] = i + 1;
+    }
+    mmk_status status = matrix_new_sparse(&w->ctx, &w->scratch, n, n, room, SCALAR_FIELD, block);
+    const scalar *from = a->value;
+    scalar *to = block->value;
+    for (mmk_index i = 0; status == MMK_OK && i < n; i++) {
+        for (mmk_offset p = a->start[members[i]]; p < a->start[members[i] + 1]; p++) {
+            block->index[q] = w->place[a->index[p]] - 1;
+            to[q] = from[p];
+            q += (block->index[q] >= 0) & (from[p] != 0);
+        }
+        block->start[i + 1] = q;
+    }
+    for (mmk_index i = 0; i < n; i++)
+        w->place[members[i]] = 0;
+    return status;
+}
+
+/* The part of a block that stands in for it (Fritzsche 2010, Table 3.1): the triangle that a
+ * point sweep in this order would use, or else the diagonal. */
+static mmk_status reduce(worker *w, const matrix *block, schwarz_order order, matrix *part)
+{
+    mmk_index n = block->rows;
+    TRY(matrix_new_sparse(&w->ctx, &w->scratch, n, n, matrix_entries(block), SCALAR_FIELD, part));
+    mmk_offset q = 0;
+    for (mmk_index i = 0; i < n; i++) {
+        for (mmk_offset p = block->start[i]; p < block->start[i + 1]; p++) {
+            mmk_index j = block->index[p];
+            if (j == i || order == (j < i ? FORWARD : BACKWARD)) {
+                part->index[q] = j;
+                matrix_copy_value(part, q++, block, p);
+            }
+        }
+        part->start[i + 1] = q;
+    }
+    return MMK_OK;
+}
+
+static mmk_status build_solver(worker *w, const spec *local, precond_setup setup,
+                               schwarz_order order, subdomain *b)
+{
+    mmk_status status = precond_build(&w->ctx, local, &setup, &b->solver);
+    if (status != MMK_BREAKDOWN)
+        return status;
+    const matrix *block = setup.a;
+    spec *direct;
+    TRY(spec_parse(&w->ctx, &w->memory, "direct", &direct));
+    b->replaced = true;
+    setup.block = false;
+    /* Even a triangle's inverse can overflow. */
+    for (int attempt = 0; attempt < 2 && status == MMK_BREAKDOWN; attempt++) {
+        matrix part;
+        TRY(reduce(w, block, attempt ? ADDITIVE : order, &part));
+        setup.a = &part;
+        status = precond_build(&w->ctx, direct, &setup, &b->solver);
+    }
+    return status;
+}
+
+static mmk_status make_block(worker *w, const precond_setup *whole, const schwarz *s,
+                             const spec *local, mmk_index k)
+{
+    const mmk_index *members = s->members.index + s->members.start[k];
+    mmk_index n = (mmk_index)(s->members.start[k + 1] - s->members.start[k]);
+    matrix block = {.rows = n, .cols = n, .field = SCALAR_FIELD};
+    char name[NAME_SIZE] = "";
+    precond_setup setup = {.a = &block,
+                           .block = whole->block || n < s->n,
+                           .use = whole->use == USE_STORE ? USE_STORE : USE_APPLY,
+                           .want = whole->want,
+                           .memory = &w->memory,
+                           .stored = whole->stored,
+                           .name = name};
+    subdomain *b = &s->blocks[k];
+    arena_reset(&w->scratch);
+    if (whole->stored)
+        name_block(name, whole->name, k);
+    if (!whole->stored || precond_load_needs_matrix(&setup))
+        TRY(extract(w, whole->a, members, &block));
+    TRY(whole->stored ? precond_load(&w->ctx, &setup, &b->solver)
+                      : build_solver(w, local, setup, s->order, b));
+    b->exact = b->solver->exact && !b->replaced;
+    b->frame =
+        frame_compose(&w->memory, n, &(frame){.from = members, .to = members}, &b->solver->frame);
+    return w->memory.failed ? OUT_OF_MEMORY(&w->ctx) : MMK_OK;
+}
+
+static mmk_status make_blocks(mmk_context *ctx, const precond_setup *setup, const schwarz *s,
+                              const spec *local, matrix *transpose)
+{
+    mmk_index count = s->members.rows, first_failed = count;
+    mmk_status result = MMK_OK;
+    int team = team_size(ctx, 16 * matrix_entries(setup->a));
+#pragma omp parallel num_threads(team < count ? team : count)
+    {
+        worker w = {.ctx = worker_context()};
+        arena own = {0};
+        w.place = ARENA_ZEROED(&own, s->n, mmk_index);
+        mmk_status status = w.place ? MMK_OK : OUT_OF_MEMORY(&w.ctx);
+        mmk_index last = -1;
+#pragma omp for schedule(dynamic)
+        for (mmk_index k = transpose ? -1 : 0; k < count; k++) {
+            if (status != MMK_OK)
+                continue;
+            last = k;
+            status = k < 0 ? matrix_transpose(&w.ctx, NULL, setup->a, transpose)
+                           : make_block(&w, setup, s, local, k);
+            if (thread_number() == 0)
+                report_progress(ctx, setup->stored ? "loading blocks" : "factorising blocks", k,
+                                count);
+        }
+        arena_free(&own);
+        arena_free(&w.scratch);
+#pragma omp critical(mmk_subdomains)
+        {
+            arena_adopt(setup->memory, &w.memory);
+            if (status != MMK_OK && last < first_failed) {
+                first_failed = last;
+                result = FAIL(ctx, status, "%s", w.ctx.message);
+            }
+        }
+    }
+    return result;
+}
+
+static bool was_perturbed(const subdomain *b)
+{
+    const precond *m = b->solver;
+    return !b->replaced &&
+           (m->perturbed_rows.count || m->perturbed_blocks.count || m->replaced_blocks.count);
+}
+
+static mmk_status summarise(mmk_context *ctx, arena *memory, const schwarz *s, precond *m)
+{
+    mmk_index count = s->members.rows;
+    index_list perturbed = {0, ARENA_NEW(memory, count, mmk_index)};
+    index_list replaced = {0, ARENA_NEW(memory, count, mmk_index)};
+    if (memory->failed)
+        return OUT_OF_MEMORY(ctx);
+    m->symmetric = true;
+    for (mmk_index k = 0; k < count; k++) {
+        const subdomain *b = &s->blocks[k];
+        m->entries += b->solver->entries;
+        m->symmetric = m->symmetric && b->solver->symmetric;
+        m->variable = m->variable || b->solver->variable;
+        if (b->replaced)
+            replaced.items[replaced.count++] = k;
+        if (was_perturbed(b))
+            perturbed.items[perturbed.count++] = k;
+    }
+    m->perturbed_blocks = perturbed;
+    m->replaced_blocks = replaced;
+    return MMK_OK;
+}
+
+mmk_status subdomains_make(mmk_context *ctx, const precond_setup *setup, schwarz *s, precond *m,
+                           matrix *transpose)
+{
+    s->blocks = ARENA_ZEROED(setup->memory, s->members.rows, subdomain);
+    if (!s->blocks)
+        return OUT_OF_MEMORY(ctx);
+    index_list replaced = {0};
+    if (setup->stored)
+        TRY(load_list(ctx, setup, "replaced", s->members.rows, &replaced));
+    for (mmk_index k = 0; k < replaced.count; k++)
+        s->blocks[replaced.items[k]].replaced = true;
+    TRY(make_blocks(ctx, setup, s, m->spec->nested[0], transpose));
+    return summarise(ctx, setup->memory, s, m);
+}
+
+mmk_status subdomains_save(mmk_context *ctx, const precond *m, mmk_stream *stream, const char *name)
+{
+    const schwarz *s = m->state;
+    const index_list *replaced = &m->replaced_blocks;
+    TRY(store_column(ctx, stream, name, "replaced", MMK_INTEGER, replaced->count, replaced->items));
+    for (mmk_index k = 0; k < s->members.rows; k++) {
+        char block[NAME_SIZE];
+        name_block(block, name, k);
+        TRY(precond_save(ctx, s->blocks[k].solver, stream, block));
+    }
+    return MMK_OK;
+}

@@ -80,6 +80,9 @@ mmk_status mmk_scale(mmk_context *ctx, mmk_stream *stream, const char *const *se
 mmk_status mmk_order_xpablo(mmk_context *ctx, mmk_stream *stream, const char *const *settings);
 mmk_status mmk_overlap_obgp(mmk_context *ctx, mmk_stream *stream, const char *const *settings);
 mmk_status mmk_precondition(mmk_context *ctx, mmk_stream *stream, const char *const *settings);
+/* *solution is set for MMK_OK and MMK_NOT_CONVERGED; the stream stays fit for another solve. */
+mmk_status mmk_solve(mmk_context *ctx, mmk_stream *stream, const char *const *settings,
+                     mmk_stream **solution);
 
 #ifdef __GNUC__
 #pragma GCC visibility pop

@@ -7,9 +7,12 @@ tools_libcli_la_SOURCES = \
 # Each tool links as C, so it names the runtime that number.cc needs.
 LDADD = tools/libcli.la lib/libcore.la -lstdc++
 
-bin_PROGRAMS = bin/mmgen bin/mmget bin/mmorder-xpablo bin/mmoverlap-obgp bin/mmscale
+bin_PROGRAMS = \
+    bin/mmgen bin/mmget bin/mmorder-xpablo bin/mmoverlap-obgp bin/mmprecond bin/mmscale bin/mmsolve
 bin_mmgen_SOURCES = tools/mmgen.c
 bin_mmget_SOURCES = tools/mmget.c
 bin_mmorder_xpablo_SOURCES = tools/mmorder-xpablo.c
 bin_mmoverlap_obgp_SOURCES = tools/mmoverlap-obgp.c
+bin_mmprecond_SOURCES = tools/mmprecond.c
 bin_mmscale_SOURCES = tools/mmscale.c
+bin_mmsolve_SOURCES = tools/mmsolve.c

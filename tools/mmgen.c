@@ -4,7 +4,7 @@
 #include "gen/generate.h"
 
 static bool list;
-static const option extras[] = {{"list", OPTION_FLAG, 0, .help = "name the problems"}, {0}};
+static const option extras[] = {{"list", OPT_FLAG, 0, .help = "name the problems"}, {0}};
 
 static void describe_problems(text *out)
 {

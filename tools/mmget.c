@@ -2,7 +2,7 @@
 
 static bool list;
 static const option extras[] = {
-    {"list", OPTION_FLAG, 0, .help = "take no NAME, and print those of the attachments"}, {0}};
+    {"list", OPT_FLAG, 0, .help = "take no NAME, and print those of the attachments"}, {0}};
 
 static mmk_status print_names(session *s)
 {

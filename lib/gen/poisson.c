@@ -10,9 +10,9 @@ typedef struct {
 } poisson_options;
 
 static const option options[] = {
-    {"size", OPTION_INTEGER, offsetof(poisson_options, size), "N", "32", .min = 1, .max = INT_MAX,
+    {"size", OPT_INTEGER, offsetof(poisson_options, size), "N", "32", .min = 1, .max = INT_MAX,
      .letter = 'n', .help = "unknowns along each side"},
-    {"dim", OPTION_INTEGER, offsetof(poisson_options, dim), "D", "2", .min = 1, .max = 3,
+    {"dim", OPT_INTEGER, offsetof(poisson_options, dim), "D", "2", .min = 1, .max = 3,
      .letter = 'd', .help = "dimensions: 1, 2 or 3"},
     {0}};
 

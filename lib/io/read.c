@@ -5,11 +5,11 @@
 #include "io/validate.h"
 
 const option read_option_table[] = {
-    {"format", OPTION_CHOICE, offsetof(read_options, format), "auto|triplets|columns", "auto",
+    {"format", OPT_CHOICE, offsetof(read_options, format), "auto|triplets|columns", "auto",
      .help = "what a file with no banner holds: 'row column value' lines, or columns of numbers"},
-    {"zero-based", OPTION_FLAG, offsetof(read_options, zero_based),
+    {"zero-based", OPT_FLAG, offsetof(read_options, zero_based),
      .help = "the file's indices count from 0"},
-    {"mirror", OPTION_FLAG, offsetof(read_options, mirror),
+    {"mirror", OPT_FLAG, offsetof(read_options, mirror),
      .help = "the file holds one triangle of a symmetric matrix"},
     {0}};
 

@@ -2,9 +2,9 @@
 
 #include "io/binary.h"
 
-const option write_option_table[] = {{"binary", OPTION_FLAG, offsetof(write_options, binary),
+const option write_option_table[] = {{"binary", OPT_FLAG, offsetof(write_options, binary),
                                       .letter = 'B', .help = "write the binary form"},
-                                     {"text", OPTION_FLAG, offsetof(write_options, text),
+                                     {"text", OPT_FLAG, offsetof(write_options, text),
                                       .help = "write text, even if the input was binary"},
                                      {0}};
 

@@ -10,14 +10,13 @@
 #include "sparse/heap.h"
 
 const option obgp_option_table[] = {
-    {"rounds", OPTION_INTEGER, offsetof(obgp_options, rounds), "L", "10", .max = INT_MAX - 2,
+    {"rounds", OPT_INTEGER, offsetof(obgp_options, rounds), "L", "10", .max = INT_MAX - 2,
      .help = "how many times each block grows"},
-    {"alpha", OPTION_REAL, offsetof(obgp_options, alpha), "A", "1", .max = INFINITY,
-     .above_min = true,
+    {"alpha", OPT_REAL, offsetof(obgp_options, alpha), "A", "1", .max = INFINITY, .above_min = true,
      .help = "a round adds at most A sqrt(size) vertices; inf takes whole level sets"},
-    {"max-growth", OPTION_REAL, offsetof(obgp_options, max_growth), "N", "inf", .max = INFINITY,
+    {"max-growth", OPT_REAL, offsetof(obgp_options, max_growth), "N", "inf", .max = INFINITY,
      .help = "add at most N vertices to a block in all"},
-    {"max-degree", OPTION_REAL, offsetof(obgp_options, max_degree), "N", .max = INFINITY,
+    {"max-degree", OPT_REAL, offsetof(obgp_options, max_degree), "N", .max = INFINITY,
      .help = "leave vertices with more neighbours out of the growth "
              "(default: 10 sqrt(n), and at least 200)"},
     {0}};

@@ -11,25 +11,25 @@ enum { USUAL_MIN_BLOCK = 200, USUAL_MAX_BLOCK = 1000 };
 #define AT(member) offsetof(pablo_options, member)
 
 const option pablo_option_table[] = {
-    {"criterion", OPTION_TEXT, AT(criterion), "NAME|EXPR", "xpablo",
+    {"criterion", OPT_TEXT, AT(criterion), "NAME|EXPR", "xpablo",
      .help = "xpablo, pablo, tpablo1, tpablo2, or an and/or expression of fc, cc, tfc and tcc"},
-    {"min-block", OPTION_INTEGER, AT(min_block), "N", .min = 1, .max = INT_MAX,
+    {"min-block", OPT_INTEGER, AT(min_block), "N", .min = 1, .max = INT_MAX,
      .help = "merge smaller blocks with their neighbours (default: 200)"},
-    {"max-block", OPTION_INTEGER, AT(max_block), "N", .min = 1, .max = INT_MAX,
+    {"max-block", OPT_INTEGER, AT(max_block), "N", .min = 1, .max = INT_MAX,
      .help = "close a block at this size (default: 1000)"},
-    {"alpha", OPTION_REAL, AT(alpha), "X", "1.1", .max = DBL_MAX,
+    {"alpha", OPT_REAL, AT(alpha), "X", "1.1", .max = DBL_MAX,
      .help = "fc: the factor by which a block's fullness must grow"},
-    {"beta", OPTION_REAL, AT(beta), "X", "0.6", .max = DBL_MAX,
+    {"beta", OPT_REAL, AT(beta), "X", "0.6", .max = DBL_MAX,
      .help = "cc: the share of a vertex's edges that must lead into the block"},
-    {"gamma", OPTION_REAL, AT(gamma), "X", .max = DBL_MAX,
+    {"gamma", OPT_REAL, AT(gamma), "X", .max = DBL_MAX,
      .help = "entries above this are large (default: the mean magnitude)"},
-    {"gamma-fraction", OPTION_REAL, AT(gamma_fraction), "X", .max = 1,
+    {"gamma-fraction", OPT_REAL, AT(gamma_fraction), "X", .max = 1,
      .help = "choose gamma so that this share of the nonzeros is not large"},
-    {"delta", OPTION_REAL, AT(delta), "X", .max = DBL_MAX,
+    {"delta", OPT_REAL, AT(delta), "X", .max = DBL_MAX,
      .help = "ignore entries up to this magnitude (default: 0.05)"},
-    {"theta", OPTION_REAL, AT(theta), "X", "1", .max = 1,
+    {"theta", OPT_REAL, AT(theta), "X", "1", .max = 1,
      .help = "tfc: the least fullness of a block's large entries"},
-    {"zeta", OPTION_REAL, AT(zeta), "X", .max = 1,
+    {"zeta", OPT_REAL, AT(zeta), "X", .max = 1,
      .help = "tcc: the share of a vertex's edges into the block that must be large "
              "(default: 1/(2n), which means any one)"},
     {0}};
@@ -37,9 +37,9 @@ const option pablo_option_table[] = {
 mmk_status pablo_options_parse(mmk_context *ctx, const char *const *settings, pablo_options *o)
 {
     TRY(options_parse(ctx, pablo_option_table, settings, o));
-    if (o->max_block == OPTION_UNSET)
+    if (o->max_block == OPT_UNSET)
         o->max_block = o->min_block > USUAL_MAX_BLOCK ? o->min_block : USUAL_MAX_BLOCK;
-    if (o->min_block == OPTION_UNSET)
+    if (o->min_block == OPT_UNSET)
         o->min_block = o->max_block < USUAL_MIN_BLOCK ? o->max_block : USUAL_MIN_BLOCK;
     if (o->min_block > o->max_block)
         return FAIL(ctx, MMK_BAD_USAGE, "--min-block %d is above --max-block %d", o->min_block,

@@ -1,5 +1,6 @@
 #include "order/partition.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "io/transform.h"
@@ -35,4 +36,23 @@ mmk_status list_members(mmk_context *ctx, arena *memory, const matrix *structure
     for (mmk_index i = n - 1; i >= 0; i--)
         members->index[--members->start[block[i]]] = i;
     return MMK_OK;
+}
+
+mmk_status check_members(mmk_context *ctx, const matrix *members)
+{
+    bool *in_core = calloc((size_t)members->cols + 1, sizeof *in_core), valid = true;
+    if (!in_core)
+        return OUT_OF_MEMORY(ctx);
+    mmk_index cores = 0;
+    for (mmk_index k = 0; k < members->rows; k++)
+        valid = valid && members->start[k] < members->start[k + 1];
+    for (mmk_offset p = 0; valid && p < matrix_entries(members); p++) {
+        if (((const mmk_index *)members->value)[p] == 0) {
+            valid = !in_core[members->index[p]];
+            in_core[members->index[p]] = true;
+            cores++;
+        }
+    }
+    free(in_core);
+    return valid && cores == members->cols ? MMK_OK : FAIL(ctx, MMK_BAD_INPUT, "not a cover");
 }

@@ -11,5 +11,7 @@ mmk_status stream_order_blocks(mmk_context *ctx, mmk_stream *s, const mmk_index 
 /* From `blocks` or a `cover`, the q x n matrix whose row k lists block k's members in ascending
  * order, with the round in which each joined: 0 for the core. */
 mmk_status list_members(mmk_context *ctx, arena *memory, const matrix *structure, matrix *members);
+/* MMK_BAD_INPUT unless no block is empty and every vertex is in one core. */
+mmk_status check_members(mmk_context *ctx, const matrix *members);
 
 #endif

@@ -9,7 +9,7 @@
 #include "sparse/symmetry.h"
 
 const option scale_option_table[] = {
-    {"method", OPTION_CHOICE, offsetof(scale_options, method), SCALE_METHODS, "product",
+    {"method", OPT_CHOICE, offsetof(scale_options, method), SCALE_METHODS, "product",
      .help = "product: permute and scale to a unit diagonal with nothing larger off it; "
              "bottleneck: permute only; symmetric, equilibrate: scale only, keeping symmetry"},
     {0}};

@@ -8,16 +8,16 @@
 #include "io/read.h"
 
 const option common_option_table[] = {
-    {"output", OPTION_TEXT, offsetof(common_options, output), "FILE", .letter = 'o',
+    {"output", OPT_TEXT, offsetof(common_options, output), "FILE", .letter = 'o',
      .help = "write FILE, whole or not at all; .gz compresses"},
-    {"threads", OPTION_INTEGER, offsetof(common_options, threads), "N", .min = 1,
-     .max = MAX_THREADS, .letter = 'j', .help = "use N threads (default: all the CPUs allowed)"},
-    {"quiet", OPTION_FLAG, offsetof(common_options, quiet), .letter = 'q',
+    {"threads", OPT_INTEGER, offsetof(common_options, threads), "N", .min = 1, .max = MAX_THREADS,
+     .letter = 'j', .help = "use N threads (default: all the CPUs allowed)"},
+    {"quiet", OPT_FLAG, offsetof(common_options, quiet), .letter = 'q',
      .help = "print only errors"},
-    {"verbose", OPTION_FLAG, offsetof(common_options, verbose), .letter = 'v',
+    {"verbose", OPT_FLAG, offsetof(common_options, verbose), .letter = 'v',
      .help = "say more about the work"},
-    {"help", OPTION_FLAG, offsetof(common_options, help), .letter = 'h', .help = "print this help"},
-    {"version", OPTION_FLAG, offsetof(common_options, version), .help = "print the version"},
+    {"help", OPT_FLAG, offsetof(common_options, help), .letter = 'h', .help = "print this help"},
+    {"version", OPT_FLAG, offsetof(common_options, version), .help = "print the version"},
     {0}};
 
 /* A table, and where its options go: into a struct, or onto a list for the library. */
@@ -38,7 +38,7 @@ typedef struct {
 static mmk_status record(parser *p, const group *g, const option *o, const char *argument)
 {
     session *s = p->session;
-    if (!argument && o->kind != OPTION_FLAG && *p->next)
+    if (!argument && o->kind != OPT_FLAG && *p->next)
         argument = *p->next++;
     if (!g->list)
         return option_set(s->ctx, o, STYLE_COMMAND, argument, g->values);
@@ -86,7 +86,7 @@ static mmk_status parse_short(parser *p, const char *word)
         const option *o = find_letter(p, *c, &g);
         if (!o)
             return FAIL(p->session->ctx, MMK_BAD_USAGE, "unknown option -%.60s; see --help", word);
-        if (o->kind != OPTION_FLAG)
+        if (o->kind != OPT_FLAG)
             return record(p, g, o, c[1] ? c + 1 : NULL);
         TRY(record(p, g, o, NULL));
     }

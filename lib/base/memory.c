@@ -3,8 +3,9 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <unistd.h>
 
-enum { CACHE_LINE = 64, FIRST_SLAB = 1 << 14, HUGE_PAGE = 1 << 21, LARGEST_SLAB = 1 << 25 };
+enum { CACHE_LINE = 64, FIRST_SLAB = 1 << 14, HUGE_PAGE = 1 << 21, LARGEST_SLAB = 1 << 21 };
 
 /* AddressSanitizer sees an overrun only where each request has a block of its own. */
 #ifdef __SANITIZE_ADDRESS__
@@ -14,8 +15,7 @@ enum { SHARE_SLABS = true };
 #endif
 
 struct slab {
-    struct slab *previous;
-    size_t size;
+    _Alignas(max_align_t) struct slab *previous;
 };
 
 static size_t round_up(size_t size, size_t unit)
@@ -28,62 +28,66 @@ static bool fits(int64_t count, size_t size)
     return count >= 0 && (size == 0 || (uint64_t)count <= PTRDIFF_MAX / 2 / size);
 }
 
+/* Not aligned to huge pages: glibc seldom reuses an aligned block, and in a heap the neighbours
+ * fill the pages at either end. */
 void *allocate(int64_t count, size_t size)
 {
     if (!fits(count, size))
         return NULL;
     size_t bytes = (size_t)count * size;
-    bool huge = SHARE_SLABS && bytes >= HUGE_PAGE;
-    if (huge)
-        bytes = round_up(bytes, HUGE_PAGE);
-    void *block = NULL;
-    if (posix_memalign(&block, huge ? HUGE_PAGE : CACHE_LINE, bytes ? bytes : 1) != 0)
-        return NULL;
+    char *block = malloc(bytes ? bytes : 1);
 #ifdef MADV_HUGEPAGE
-    if (huge)
-        madvise(block, bytes, MADV_HUGEPAGE);
+    if (block && bytes >= HUGE_PAGE / 2) {
+        size_t lead = (uintptr_t)block % (size_t)sysconf(_SC_PAGESIZE);
+        madvise(block - lead, bytes + lead, MADV_HUGEPAGE);
+    }
 #endif
     return block;
 }
 
-static void start_filling(arena *a, struct slab *slab)
+/* The advice outlives the blocks if malloc() keeps the memory, as the tools tell glibc to do. */
+void prepare_heap(void)
 {
-    a->next = (char *)slab + CACHE_LINE;
-    a->end = (char *)slab + slab->size;
+    void *volatile first = allocate(15, HUGE_PAGE), *volatile second = allocate(15, HUGE_PAGE);
+    free(second);
+    free(first);
 }
 
-/* Slabs double in size, so at most half of the address space goes unused, and that untouched. */
-static bool add_slab(arena *a, size_t bytes)
+/* Slabs grow with the arena, up to a size that still fits the holes in a heap. A large request
+ * gets one of its own, and the current slab stays in use. */
+static void *allocate_in_new_slab(arena *a, size_t bytes)
 {
-    size_t size = bytes + CACHE_LINE;
-    if (SHARE_SLABS) {
-        size_t usual = a->reserved < LARGEST_SLAB ? a->reserved + FIRST_SLAB : LARGEST_SLAB;
-        size = round_up(size > usual ? size : usual, CACHE_LINE);
-        if (size > HUGE_PAGE / 4)
-            size = round_up(size, HUGE_PAGE);
-    }
+    size_t usual = a->reserved < LARGEST_SLAB ? a->reserved + FIRST_SLAB : LARGEST_SLAB;
+    bool own = !SHARE_SLABS || bytes > usual / 4;
+    size_t size = sizeof(struct slab) + (SHARE_SLABS ? CACHE_LINE : 0) + (own ? bytes : usual);
     struct slab *slab = allocate(1, size);
     if (!slab)
-        return false;
-    *slab = (struct slab){a->slabs, size};
+        return NULL;
+    *slab = (struct slab){a->slabs};
     a->slabs = slab;
     a->reserved += size;
-    start_filling(a, slab);
-    return true;
+    char *block = (char *)(slab + 1);
+    if (SHARE_SLABS)
+        block += -(uintptr_t)block % CACHE_LINE;
+    if (!own) {
+        a->next = block + bytes;
+        a->room = usual - bytes;
+    }
+    return block;
 }
 
 void *arena_allocate(arena *a, int64_t count, size_t size)
 {
-    size_t bytes = (size_t)count * size;
-    if (SHARE_SLABS)
-        bytes = round_up(bytes, CACHE_LINE);
-    bool room = a->slabs && bytes <= (size_t)(a->end - a->next);
-    if (!fits(count, size) || (!room && !add_slab(a, bytes))) {
-        a->failed = true;
-        return NULL;
+    void *block = NULL;
+    size_t bytes = SHARE_SLABS ? round_up((size_t)count * size, CACHE_LINE) : (size_t)count * size;
+    if (fits(count, size) && bytes < a->room) {
+        block = a->next;
+        a->next += bytes;
+        a->room -= bytes;
+    } else if (fits(count, size)) {
+        block = allocate_in_new_slab(a, bytes);
     }
-    char *block = a->next;
-    a->next += bytes;
+    a->failed = a->failed || !block;
     return block;
 }
 
@@ -102,34 +106,13 @@ char *arena_string(arena *a, const char *string)
 
 void arena_adopt(arena *into, arena *from)
 {
-    struct slab **last = &into->slabs;
+    struct slab **last = &from->slabs;
     while (*last)
         last = &(*last)->previous;
-    *last = from->slabs;
-    if (last == &into->slabs) {
-        into->next = from->next;
-        into->end = from->end;
-    }
+    *last = into->slabs;
+    into->slabs = from->slabs;
     into->reserved += from->reserved;
     *from = (arena){0};
-}
-
-void arena_reset(arena *a)
-{
-    struct slab **largest = &a->slabs;
-    for (struct slab **link = &a->slabs; *link; link = &(*link)->previous)
-        if ((*link)->size > (*largest)->size)
-            largest = link;
-    struct slab *kept = SHARE_SLABS ? *largest : NULL;
-    if (kept)
-        *largest = kept->previous;
-    arena_free(a);
-    if (kept) {
-        kept->previous = NULL;
-        a->slabs = kept;
-        a->reserved = kept->size;
-        start_filling(a, kept);
-    }
 }
 
 void arena_free(arena *a)

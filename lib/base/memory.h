@@ -11,12 +11,16 @@
 void *allocate(int64_t count, size_t size);
 #define NEW(count, type) ((type *)allocate(count, sizeof(type)))
 
+/* Ask for huge pages under what this thread's next calls of malloc() will return. For use before
+ * many calls of a library that allocates and frees as it goes. */
+void prepare_heap(void);
+
 /* Allocations released together; {0} is empty. A failure sets `failed`, so a run of requests
  * needs one check. An arena belongs to one thread at a time. */
 typedef struct {
     struct slab *slabs;
-    char *next, *end;
-    size_t reserved;
+    char *next;
+    size_t room, reserved;
     bool failed;
 } arena;
 
@@ -29,8 +33,6 @@ char *arena_string(arena *a, const char *string);
 
 /* Move everything in `from` to `into`, leaving `from` empty. */
 void arena_adopt(arena *into, arena *from);
-/* Forget the contents but keep the largest slab, for the next turn of a loop. */
-void arena_reset(arena *a);
 void arena_free(arena *a);
 
 #endif

@@ -3,6 +3,8 @@
 #ifndef MMK_BASE_SIMD_H
 #define MMK_BASE_SIMD_H
 
+#include <string.h>
+
 #ifdef HAVE_TARGET_CLONES
 #define VECTORISED __attribute__((target_clones("avx512f", "avx2", "default")))
 #else
@@ -11,5 +13,15 @@
 
 /* For the helpers of a VECTORISED function, which must be compiled as part of each version. */
 #define INLINED static inline __attribute__((always_inline))
+
+/* Four doubles, in as many registers as the instruction set needs for them. */
+typedef double quad __attribute__((vector_size(32)));
+
+INLINED quad load_quad(const double *x)
+{
+    quad q;
+    memcpy(&q, x, sizeof q);
+    return q;
+}
 
 #endif

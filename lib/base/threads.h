@@ -27,4 +27,25 @@ static inline int thread_number(void)
 #endif
 }
 
+/* Keep other libraries' parallel regions to the calling thread, until the result is handed back. */
+static inline int forbid_new_teams(void)
+{
+#ifdef _OPENMP
+    int levels = omp_get_max_active_levels();
+    omp_set_max_active_levels(omp_get_active_level());
+    return levels;
+#else
+    return 0;
+#endif
+}
+
+static inline void allow_new_teams(int levels)
+{
+#ifdef _OPENMP
+    omp_set_max_active_levels(levels);
+#else
+    (void)levels;
+#endif
+}
+
 #endif

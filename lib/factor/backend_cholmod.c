@@ -1,6 +1,7 @@
 /* CHOLMOD: half the work and half the storage, for Hermitian positive definite matrices. */
 #include <cholmod.h>
 
+#include "base/threads.h"
 #include "factor/backend.h"
 
 typedef SuiteSparse_long wide;
@@ -81,7 +82,11 @@ mmk_status factor_with_cholmod(mmk_context *ctx, const factor_request *r, raw_fa
     common.supernodal = r->supernodal ? CHOLMOD_SUPERNODAL : CHOLMOD_SIMPLICIAL;
     common.quick_return_if_not_posdef = true;
     common.grow2 = 0; /* no spare room for updates */
+    /* CHOLMOD starts four threads for trifles, whatever it is asked for. */
+    int levels = r->threaded ? 0 : forbid_new_teams();
     cholmod_factor *factor = factorise(r, &common);
+    if (!r->threaded)
+        allow_new_teams(levels);
     mmk_status status = MMK_BREAKDOWN;
     if (!factor ||
         (factor->minor == factor->n && factor->is_super &&

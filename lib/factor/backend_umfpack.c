@@ -45,8 +45,14 @@ static mmk_status factorise(mmk_context *ctx, const factor_request *r, arena *sc
     double control[UMFPACK_CONTROL];
     UMFPACK(defaults)(control);
     control[UMFPACK_SCALE] = UMFPACK_SCALE_NONE;
-    if (order)
+    if (order) {
+        /* Given an ordering, UMFPACK sizes its memory by a loose bound; AMD's counts are closer.
+         * A negative setting is an absolute size: in units of two integers, or in entries. */
+        double entries = 2 * r->fill + r->longest * r->longest + (double)matrix_entries(a);
         control[UMFPACK_STRATEGY] = UMFPACK_STRATEGY_SYMMETRIC;
+        control[UMFPACK_ALLOC_INIT] = -(0.75 * SCALAR_PARTS * entries + 16 * (double)n);
+        control[UMFPACK_FRONT_ALLOC_INIT] = -(r->longest + 32) * (r->longest + 32);
+    }
     if (r->strict) {
         control[UMFPACK_STRATEGY] = UMFPACK_STRATEGY_UNSYMMETRIC;
         control[UMFPACK_PIVOT_TOLERANCE] = 1;

@@ -60,6 +60,7 @@ static mmk_status analyse(mmk_context *ctx, job *j)
     if (amd_order(n, r->int_start, c->index, r->order, NULL, info) < AMD_OK)
         return OUT_OF_MEMORY(ctx);
     r->fill = info[AMD_LNZ];
+    r->longest = info[AMD_DMAX];
     j->work = info[AMD_NMULTSUBS_LU];
     j->symmetry = info[AMD_SYMMETRY];
     return MMK_OK;
@@ -239,7 +240,7 @@ static mmk_status run(mmk_context *ctx, arena *memory, job *j, bool block, exact
     j->size = j->r + n;
     TRY(matrix_transpose(ctx, &j->scratch, j->a, &j->request.columns));
     TRY(analyse(ctx, j));
-    bool threaded = !block && j->work > THREADED_WORK;
+    bool threaded = j->request.threaded = ctx->threads > 1 && j->work > THREADED_WORK;
     int before = threaded ? blas_set_threads(ctx->threads) : 0;
     mmk_status status = factor_and_guard(ctx, memory, j, block, f);
     if (threaded)

@@ -4,7 +4,7 @@
 
 #include "base/simd.h"
 
-enum { WIDEST = 4, LONGEST_COLUMN = (1 << 30) - 1 };
+enum { WIDEST = 4, AHEAD = 4096, LONGEST_COLUMN = (1 << 30) - 1 };
 
 /* Where column j's entries below the diagonal begin. */
 static mmk_offset below_diagonal(const matrix *columns, mmk_index j)
@@ -126,6 +126,13 @@ INLINED const scalar *column_below(const scalar *value, int w, size_t m, int c)
     return value + (size_t)c * m + (c + 1) * (2 * w - 2 - c) / 2;
 }
 
+/* A panel's columns are read side by side, and half of the solves run backwards, which defeats
+ * the processor's own prefetching. */
+INLINED void fetch(const void *place, intptr_t bytes_on)
+{
+    __builtin_prefetch((const void *)((intptr_t)place + bytes_on));
+}
+
 INLINED size_t panel_entries(int w, size_t m)
 {
     return (size_t)w * m + (size_t)(w * (w - 1) / 2);
@@ -143,7 +150,9 @@ INLINED void forward_panel(int w, size_t m, const mmk_index *rows, const scalar 
             known[c] -= column_below(value, w, m, b)[c - w] * known[b];
         inside[c] = known[c];
     }
+    fetch(rows, AHEAD / 4);
     for (size_t i = 0; i < m; i++) {
+        fetch(value + (size_t)w * i, AHEAD);
         scalar sum = column_below(value, w, m, 0)[i] * known[0];
 #pragma GCC unroll 4
         for (int c = 1; c < w; c++)
@@ -185,7 +194,9 @@ INLINED void backward_panel(bool adjoint, int w, size_t m, const mmk_index *rows
 #pragma GCC unroll 4
     for (int c = 0; c < w; c++)
         sum[c] = inside[c];
+    fetch(rows, -AHEAD / 4);
     for (size_t i = m; i-- > 0;) {
+        fetch(value + (size_t)w * i, -AHEAD);
         scalar known = x[rows[i]];
 #pragma GCC unroll 4
         for (int c = 0; c < w; c++)

@@ -100,7 +100,7 @@ static mmk_status make_block(worker *w, const precond_setup *whole, const schwar
                            .stored = whole->stored,
                            .name = name};
     subdomain *b = &s->blocks[k];
-    arena_reset(&w->scratch);
+    arena_free(&w->scratch);
     if (whole->stored)
         name_block(name, whole->name, k);
     if (!whole->stored || precond_load_needs_matrix(&setup))
@@ -121,6 +121,8 @@ static mmk_status make_blocks(mmk_context *ctx, const precond_setup *setup, cons
     int team = team_size(ctx, 16 * matrix_entries(setup->a));
 #pragma omp parallel num_threads(team < count ? team : count)
     {
+        if (!setup->stored && !setup->block)
+            prepare_heap();
         worker w = {.ctx = worker_context()};
         arena own = {0};
         w.place = ARENA_ZEROED(&own, s->n, mmk_index);

@@ -6,7 +6,7 @@
 #include "base/simd.h"
 #include "base/threads.h"
 
-enum { LANES = 8 / SCALAR_PARTS, SHORTEST_PART = 2048 / SCALAR_PARTS };
+enum { LANES = 4 / SCALAR_PARTS, SHORTEST_PART = 2048 / SCALAR_PARTS };
 
 typedef struct {
     int count;
@@ -15,7 +15,7 @@ typedef struct {
 
 static parts split(mmk_index n)
 {
-    size_t length = ((size_t)n / MOST_PARTS / LANES + 1) * LANES;
+    size_t length = ((size_t)n / MOST_PARTS / 8 + 1) * 8;
     length = length < SHORTEST_PART ? SHORTEST_PART : length;
     return (parts){(int)(((size_t)n + length - 1) / length), length, (size_t)n};
 }
@@ -85,28 +85,22 @@ void vec_axpby(mmk_context *ctx, mmk_index n, scalar a, const scalar *x, scalar 
 /* Running sums of conj(x) y, one for each lane. The doubles of a complex number are multiplied
  * straight and crosswise, which vectorises better than complex products do. */
 typedef struct {
-    double straight[8], crosswise[8];
+    quad straight, crosswise;
 } lane_sums;
 
-INLINED void add_products(lane_sums *s, size_t count, const scalar *x, const scalar *y)
+INLINED void add_products(lane_sums *s, const scalar *x, const scalar *y)
 {
-    const double *a = (const double *)x, *b = (const double *)y;
-#pragma GCC unroll 8
-    for (size_t l = 0; l < SCALAR_PARTS * count; l++) {
-        s->straight[l] += a[l] * b[l];
-        if (SCALAR_PARTS == 2)
-            s->crosswise[l] += a[l] * b[l ^ 1];
-    }
+    quad a = load_quad((const double *)x), b = load_quad((const double *)y);
+    s->straight += a * b;
+    if (SCALAR_PARTS == 2)
+        s->crosswise += a * (quad){b[1], b[0], b[3], b[2]};
 }
 
-INLINED scalar total(lane_sums s, size_t count, const scalar *x, const scalar *y)
+/* The lanes' total, and the last `count` terms. */
+INLINED scalar total(const lane_sums *s, size_t count, const scalar *x, const scalar *y)
 {
-    double sum[2] = {0, 0};
-#pragma GCC unroll 8
-    for (int l = 0; l < 8; l++) {
-        sum[0] += s.straight[l];
-        sum[1] += l % 2 ? -s.crosswise[l] : s.crosswise[l];
-    }
+    quad re = s->straight, im = s->crosswise;
+    double sum[2] = {(re[0] + re[1]) + (re[2] + re[3]), (im[0] - im[1]) + (im[2] - im[3])};
     scalar result;
     memcpy(&result, sum, sizeof result);
     for (size_t i = 0; i < count; i++)
@@ -116,11 +110,13 @@ INLINED scalar total(lane_sums s, size_t count, const scalar *x, const scalar *y
 
 VECTORISED static scalar dot_part(size_t n, const scalar *x, const scalar *y)
 {
-    lane_sums s = {{0}, {0}};
+    lane_sums even = {{0}, {0}}, odd = even;
     size_t i = 0;
-    for (; i + LANES <= n; i += LANES)
-        add_products(&s, LANES, x + i, y + i);
-    return total(s, n - i, x + i, y + i);
+    for (; i + LANES + LANES <= n; i += LANES + LANES) {
+        add_products(&even, x + i, y + i);
+        add_products(&odd, x + i + LANES, y + i + LANES);
+    }
+    return total(&even, 0, x, y) + total(&odd, n - i, x + i, y + i);
 }
 
 static scalar sum_in_order(int count, const scalar *terms)
@@ -158,21 +154,20 @@ double vec_norm(mmk_context *ctx, mmk_index n, const scalar *x)
     return norm_from_squares(real_part(vec_dot(ctx, n, x, x)), n, x);
 }
 
-VECTORISED static void project_part(size_t n, const scalar *u, const scalar *v, const scalar *x,
-                                    const scalar *y, scalar dots[4])
+/* Four vectors at a time keep enough loads in flight to saturate the memory. */
+VECTORISED static void project_four(size_t n, const scalar *const v[4], const scalar *x,
+                                    const scalar *y, scalar dots[8])
 {
-    lane_sums ux = {{0}, {0}}, uy = ux, vx = ux, vy = ux;
+    lane_sums sums[8] = {0};
     size_t i = 0;
     for (; i + LANES <= n; i += LANES) {
-        add_products(&ux, LANES, u + i, x + i);
-        add_products(&uy, LANES, u + i, y + i);
-        add_products(&vx, LANES, v + i, x + i);
-        add_products(&vy, LANES, v + i, y + i);
+#pragma GCC unroll 8
+        for (int k = 0; k < 8; k++)
+            add_products(&sums[k], v[k / 2] + i, (k % 2 ? y : x) + i);
     }
-    dots[0] = total(ux, n - i, u + i, x + i);
-    dots[1] = total(uy, n - i, u + i, y + i);
-    dots[2] = total(vx, n - i, v + i, x + i);
-    dots[3] = total(vy, n - i, v + i, y + i);
+#pragma GCC unroll 8
+    for (int k = 0; k < 8; k++)
+        dots[k] = total(&sums[k], n - i, v[k / 2] + i, (k % 2 ? y : x) + i);
 }
 
 void vec_project(mmk_context *ctx, mmk_index n, int k, scalar *const *v, const scalar *x,
@@ -183,11 +178,14 @@ void vec_project(mmk_context *ctx, mmk_index n, int k, scalar *const *v, const s
 #pragma omp parallel for schedule(static) num_threads(team(ctx, n))
     for (int part = 0; part < p.count; part++) {
         size_t at = begin(p, part);
-        for (int i = 0; i < k; i += 2) {
-            scalar four[4];
-            project_part(length(p, part), v[i] + at, v[i + (i + 1 < k)] + at, x + at, y + at, four);
-            memcpy(dots + (size_t)part * width + 2 * (size_t)i, four,
-                   (i + 1 < k ? 4 : 2) * sizeof *four);
+        for (int i = 0; i < k; i += 4) {
+            const scalar *four[4];
+            scalar eight[8];
+            for (int l = 0; l < 4; l++)
+                four[l] = v[i + l < k ? i + l : i] + at;
+            project_four(length(p, part), four, x + at, y + at, eight);
+            memcpy(dots + (size_t)part * width + 2 * (size_t)i, eight,
+                   2 * (size_t)(k - i < 4 ? k - i : 4) * sizeof *eight);
         }
     }
     for (size_t part = 1; part < (size_t)p.count; part++)

@@ -3,6 +3,9 @@
 #include <signal.h>
 #include <string.h>
 #include <unistd.h>
+#ifdef HAVE_MALLOPT
+#include <malloc.h>
+#endif
 
 #include "console.h"
 #include "io/read.h"
@@ -90,9 +93,20 @@ static void set_signals(void)
     signal(SIGXFSZ, SIG_IGN);
 }
 
+/* A tool is short-lived, and reusing freed memory is far cheaper than touching new pages. */
+static void set_allocator(void)
+{
+#ifdef HAVE_MALLOPT
+    mallopt(M_MMAP_THRESHOLD, 32 << 20);
+    mallopt(M_TRIM_THRESHOLD, 128 << 20);
+#endif
+    prepare_heap();
+}
+
 int cli_main(const tool *t, int argc, char **argv)
 {
     set_signals();
+    set_allocator();
     mmk_context ctx = worker_context();
     session s = {.tool = t, .ctx = &ctx};
     console screen = {.tool = t->name};

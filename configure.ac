@@ -54,6 +54,12 @@ AS_IF([test -z "$OPENMP_CFLAGS"],
   [AC_MSG_WARN([building without threads; for OpenMP with clang, install libomp-dev])
    MMK_CFLAG([-Wno-unknown-pragmas], [MMK_CFLAGS])])
 
+mmk_saved=$CFLAGS
+CFLAGS="$CFLAGS $OPENMP_CFLAGS"
+AC_CHECK_FUNC([omp_pause_resource_all],
+  [AC_DEFINE([HAVE_OMP_PAUSE], [1], [Define if OpenMP can end its idle threads.])])
+CFLAGS=$mmk_saved
+
 # No contraction, so that every vector path rounds alike and gives the same bytes.
 MMK_CFLAG([-ffp-contract=off], [MMK_CFLAGS])
 MMK_CFLAG([-fno-math-errno], [MMK_CFLAGS])

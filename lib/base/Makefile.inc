@@ -8,5 +8,5 @@ plain_sources += \
     lib/base/scalar.h \
     lib/base/simd.h \
     lib/base/text.c lib/base/text.h \
-    lib/base/threads.h \
+    lib/base/threads.c lib/base/threads.h \
     lib/base/unicode.c lib/base/unicode.h

@@ -28,7 +28,7 @@ void mmk_context_free(mmk_context *ctx)
 
 mmk_context worker_context(void)
 {
-    return (mmk_context){.threads = 1};
+    return (mmk_context){.threads = 1, .pace.team = 1};
 }
 
 void mmk_set_threads(mmk_context *ctx, int threads)
@@ -41,6 +41,7 @@ void mmk_set_threads(mmk_context *ctx, int threads)
     (void)threads;
     ctx->threads = 1;
 #endif
+    ctx->pace.team = ctx->threads;
 }
 
 void mmk_set_log(mmk_context *ctx, mmk_log_callback *callback, void *data)

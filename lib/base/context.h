@@ -10,7 +10,13 @@
 #define PRINTF_LIKE(string, first) __attribute__((format(printf, string, first)))
 
 struct mmk_context {
-    int threads;
+    int threads; /* the most that may be used */
+    struct {
+        int team; /* how many to use just now: see pace_threads() */
+        int wait, patience;
+        long preemptions;
+        double cpu_seconds;
+    } pace;
     mmk_log_callback *log;
     void *log_data;
     mmk_progress_callback *progress;

@@ -15,7 +15,17 @@ enum { MAX_THREADS = 1024 };
 static inline int team_size(const mmk_context *ctx, int64_t work)
 {
     int64_t useful = work / 16384;
-    return useful < 1 ? 1 : useful < ctx->threads ? (int)useful : ctx->threads;
+    return useful < 1 ? 1 : useful < ctx->pace.team ? (int)useful : ctx->pace.team;
+}
+
+/* Call on each turn of a loop of short parallel regions. Where other programs compete for the
+ * CPUs, as under make -j, every region waits for a thread that is not running and the loop slows
+ * tenfold; so this shrinks the teams for as long as the process keeps being preempted. */
+void pace_threads(mmk_context *ctx);
+/* After such a loop: the next work may be coarse enough for all the threads. */
+static inline void restore_threads(mmk_context *ctx)
+{
+    ctx->pace.team = ctx->threads;
 }
 
 static inline int thread_number(void)
@@ -24,6 +34,15 @@ static inline int thread_number(void)
     return omp_get_thread_num();
 #else
     return 0;
+#endif
+}
+
+/* Idle threads spin for milliseconds. A tool that is done with them frees their CPUs for the next
+ * stage of the pipeline. */
+static inline void dismiss_threads(void)
+{
+#ifdef HAVE_OMP_PAUSE
+    omp_pause_resource_all(omp_pause_soft);
 #endif
 }
 

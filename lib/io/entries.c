@@ -287,6 +287,7 @@ static mmk_status read_all(mmk_context *ctx, reader *r)
     if (l->next == l->last)
         TRY(lines_refill(ctx, l));
     while (l->next < l->last && (expected < 0 || r->surplus <= 2 * expected + (1 << 20))) {
+        pace_threads(ctx);
         TRY(read_window(ctx, r));
         TRY(lines_check_yield(ctx, l, r->surplus + list->count + l->credit));
         report_progress(ctx, "reading", list->count, expected < 0 ? 0 : expected);

@@ -74,6 +74,7 @@ mmk_status header_next_line(mmk_context *ctx, header_reader *h, const char **fir
 {
     lines *l = h->lines;
     if (l->next == l->last) {
+        pace_threads(ctx);
         TRY(flush_queue(ctx, h));
         TRY(lines_check_yield(ctx, l, l->credit));
         report_progress(ctx, "reading", l->credit, 0);

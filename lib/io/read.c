@@ -1,5 +1,6 @@
 #include "io/read.h"
 
+#include "base/threads.h"
 #include "io/binary.h"
 #include "io/market.h"
 #include "io/validate.h"
@@ -55,6 +56,7 @@ static mmk_status read_path(mmk_context *ctx, const char *path, const read_optio
     if (status == MMK_OK)
         status = read_source(ctx, &input, options, *stream);
     source_close(input);
+    restore_threads(ctx);
     if (status != MMK_OK) {
         mmk_stream_free(*stream);
         *stream = NULL;

@@ -1,4 +1,5 @@
-/* The text form, formatted in parallel pieces that are written in order. */
+/* The text form. The pieces of a batch are formatted in parallel, while one of the threads writes
+ * the batch before. */
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
@@ -8,25 +9,31 @@
 #include "io/header.h"
 #include "io/write.h"
 
-/* A piece is a whole number of lines; an entry has at most two indices and two doubles. */
-enum { PIECE_ITEMS = 4096, PIECE_BYTES = PIECE_ITEMS * 80, BATCH_PIECES = 256 };
+/* A piece is a whole number of lines. An entry has at most two indices and two doubles. */
+enum { PIECE_ITEMS = 2048, NUMBER_BYTES = 26, INDICES_BYTES = 22 };
+enum { BATCH_PIECES = 256, BATCH_BYTES = 2 << 20 };
 
 /* Some of the header's words, then some numbers: of a run, or else the body's entries. */
 typedef struct {
-    size_t words_end; /* in the writer's words; they begin where the previous piece's end */
+    size_t words_end; /* in the batch's words; they begin where the previous piece's end */
     run numbers;
     mmk_offset first_entry, end_entry;
+    char *first, *end; /* of the numbers, once formatted */
 } piece;
+
+typedef struct {
+    text words;
+    piece pieces[BATCH_PIECES];
+    int count;
+    char *buffer;
+    size_t reserved;
+} batch;
 
 typedef struct {
     const mmk_stream *stream;
     sink *output;
     symmetry_kind symmetry;
-    char *buffers; /* PIECE_BYTES for each thread */
-    int team;
-    text words;
-    piece pieces[BATCH_PIECES];
-    int count;
+    batch *filling, *formatted;
 } writer;
 
 static char *format_run(char *out, const run *r)
@@ -105,45 +112,55 @@ static char *format_entries(char *out, const writer *w, mmk_offset p, mmk_offset
     return out;
 }
 
-static mmk_status write_piece(mmk_context *ctx, writer *w, int k, const char *numbers,
-                              const char *end)
+static mmk_status write_batch(mmk_context *ctx, sink *output, batch *b)
 {
-    size_t words_begin = k > 0 ? w->pieces[k - 1].words_end : 0;
-    TRY(sink_write(ctx, w->output, text_string(&w->words) + words_begin,
-                   w->pieces[k].words_end - words_begin));
-    return sink_write(ctx, w->output, numbers, (size_t)(end - numbers));
+    size_t begin = 0;
+    for (const piece *p = b->pieces; p < b->pieces + b->count; begin = p++->words_end) {
+        TRY(sink_write(ctx, output, text_string(&b->words) + begin, p->words_end - begin));
+        TRY(sink_write(ctx, output, p->first, (size_t)(p->end - p->first)));
+    }
+    b->count = 0;
+    b->words.length = b->reserved = 0;
+    return MMK_OK;
 }
 
-static mmk_status write_batch(mmk_context *ctx, writer *w)
+static mmk_status advance(mmk_context *ctx, writer *w)
 {
-    if (w->words.failed)
+    batch *b = w->filling;
+    if (b->words.failed)
         return OUT_OF_MEMORY(ctx);
     mmk_status status = MMK_OK;
-#pragma omp parallel for ordered schedule(dynamic) num_threads(w->team)
-    for (int k = 0; k < w->count; k++) {
-        const piece *p = &w->pieces[k];
-        char *buffer = w->buffers + (size_t)thread_number() * PIECE_BYTES;
-        char *end =
-            format_entries(format_run(buffer, &p->numbers), w, p->first_entry, p->end_entry);
-#pragma omp ordered
-        if (status == MMK_OK)
-            status = write_piece(ctx, w, k, buffer, end);
+    pace_threads(ctx);
+#pragma omp parallel for schedule(dynamic) num_threads(team_size(ctx, (int64_t)b->reserved / 4))
+    for (int k = -1; k < b->count; k++) {
+        if (k < 0) {
+            status = write_batch(ctx, w->output, w->formatted);
+        } else {
+            piece *p = &b->pieces[k];
+            p->end = format_entries(format_run(p->first, &p->numbers), w, p->first_entry, p->end_entry);
+        }
     }
-    w->count = 0;
-    w->words.length = 0;
+    w->filling = w->formatted;
+    w->formatted = b;
     return status;
 }
 
 static mmk_status add_piece(mmk_context *ctx, writer *w, piece p)
 {
-    p.words_end = w->words.length;
-    w->pieces[w->count++] = p;
-    return w->count == BATCH_PIECES ? write_batch(ctx, w) : MMK_OK;
+    enum { MOST_BYTES = PIECE_ITEMS * (INDICES_BYTES + 2 * NUMBER_BYTES) + NUMBER_SIZE };
+    batch *b = w->filling;
+    size_t entry = INDICES_BYTES + NUMBER_BYTES * (w->stream->body.field == MMK_COMPLEX ? 2U : 1U);
+    p.words_end = b->words.length;
+    p.first = b->buffer + b->reserved;
+    b->pieces[b->count++] = p;
+    b->reserved += (size_t)p.numbers.count * NUMBER_BYTES +
+                   (size_t)(p.end_entry - p.first_entry) * entry + NUMBER_SIZE;
+    return b->count == BATCH_PIECES || b->reserved + MOST_BYTES > BATCH_BYTES ? advance(ctx, w) : MMK_OK;
 }
 
 static mmk_status add_attachment(mmk_context *ctx, writer *w, const attachment *a)
 {
-    header_declare_attachment(&w->words, a);
+    header_declare_attachment(&w->filling->words, a);
     run runs[3];
     int count = matrix_runs(&a->data, matrix_entries(&a->data), runs);
     for (run *r = runs; r < runs + count; r++) {
@@ -159,24 +176,24 @@ static mmk_status add_attachment(mmk_context *ctx, writer *w, const attachment *
 static void add_size_line(writer *w)
 {
     const matrix *a = &w->stream->body;
-    text_printf(&w->words, "%d %d", a->rows, a->cols);
+    text_printf(&w->filling->words, "%d %d", a->rows, a->cols);
     if (a->start) {
         mmk_offset listed = matrix_entries(a);
         for (mmk_index i = 0; w->symmetry != SYMMETRY_GENERAL && i < a->rows; i++)
             for (mmk_offset p = a->start[i]; p < a->start[i + 1]; p++)
                 listed -= !is_listed(w->symmetry, i, a->index[p]);
-        text_printf(&w->words, " %" PRId64, listed);
+        text_printf(&w->filling->words, " %" PRId64, listed);
     }
-    text_add(&w->words, "\n");
+    text_add(&w->filling->words, "\n");
 }
 
 static mmk_status write_all(mmk_context *ctx, writer *w)
 {
     const mmk_stream *s = w->stream;
-    text_printf(&w->words, "%%%%MatrixMarket matrix %s %s %s\n",
+    text_printf(&w->filling->words, "%%%%MatrixMarket matrix %s %s %s\n",
                 s->body.start ? "coordinate" : "array", field_names[s->body.field],
                 symmetry_names[w->symmetry]);
-    header_describe_stream(&w->words, s, !s->bare);
+    header_describe_stream(&w->filling->words, s, !s->bare);
     for (int64_t k = 0; k < s->attachment_count; k++) {
         TRY(add_attachment(ctx, w, &s->attachments[k]));
         report_progress(ctx, "writing attachments", k + 1, s->attachment_count);
@@ -189,18 +206,19 @@ static mmk_status write_all(mmk_context *ctx, writer *w)
         report_progress(ctx, "writing", end, entries);
         p = end;
     } while (p < entries);
-    return write_batch(ctx, w);
+    TRY(advance(ctx, w));
+    return write_batch(ctx, w->output, w->formatted);
 }
 
 mmk_status text_write(mmk_context *ctx, sink *output, const mmk_stream *s)
 {
-    writer w = {.stream = s,
-                .output = output,
-                .symmetry = s->body.start ? s->symmetry : SYMMETRY_GENERAL,
-                .team = team_size(ctx, 8 * matrix_entries(&s->body))};
-    w.buffers = allocate(w.team, PIECE_BYTES);
-    mmk_status status = w.buffers ? write_all(ctx, &w) : OUT_OF_MEMORY(ctx);
-    free(w.buffers);
-    text_free(&w.words);
+    batch batches[2] = {{.buffer = NEW(BATCH_BYTES, char)}, {.buffer = NEW(BATCH_BYTES, char)}};
+    writer w = {s, output, s->body.start ? s->symmetry : SYMMETRY_GENERAL, &batches[0], &batches[1]};
+    mmk_status status = batches[0].buffer && batches[1].buffer ? write_all(ctx, &w) : OUT_OF_MEMORY(ctx);
+    for (int k = 0; k < 2; k++) {
+        free(batches[k].buffer);
+        text_free(&batches[k].words);
+    }
+    restore_threads(ctx);
     return status;
 }

@@ -213,18 +213,19 @@ static void visit(mmk_context *ctx, const schwarz *s, mmk_offset step, int threa
         pull(ctx, &s->blocks[p->steps[step]], r, z, x);
 }
 
-static void run_sweep(const schwarz *s, scalar *r, scalar *z)
+static void run_sweep(const mmk_context *ctx, const schwarz *s, scalar *r, scalar *z)
 {
     const plan *p = s->plan;
     mmk_context alone = worker_context();
     for (mmk_index level = 0; level < p->level_count; level++) {
         mmk_offset first = p->level_start[level], end = p->level_start[level + 1];
-        if (p->level_team[level] == 1) {
+        int team = p->level_team[level] < ctx->pace.team ? p->level_team[level] : ctx->pace.team;
+        if (team == 1) {
             for (mmk_offset step = first; step < end; step++)
                 visit(&alone, s, step, 0, r, z);
             continue;
         }
-#pragma omp parallel for schedule(guided) firstprivate(alone) num_threads(p->level_team[level])
+#pragma omp parallel for schedule(guided) firstprivate(alone) num_threads(team)
         for (mmk_offset step = first; step < end; step++)
             visit(&alone, s, step, thread_number(), r, z);
     }
@@ -234,13 +235,12 @@ void sweep_apply(mmk_context *ctx, const schwarz *s, scalar *x)
 {
     const plan *p = s->plan;
     vec_zero(ctx, s->n, p->z);
-    run_sweep(s, x, p->z);
+    run_sweep(ctx, s, x, p->z);
     vec_copy(ctx, s->n, p->z, x);
 }
 
 void sweep_defect(mmk_context *ctx, const schwarz *s, scalar *x)
 {
-    (void)ctx;
     const plan *p = s->plan;
-    run_sweep(s, p->by_columns ? x : NULL, p->by_columns ? NULL : x);
+    run_sweep(ctx, s, p->by_columns ? x : NULL, p->by_columns ? NULL : x);
 }

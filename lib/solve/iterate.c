@@ -4,6 +4,7 @@
 #include <float.h>
 #include <string.h>
 
+#include "base/threads.h"
 #include "krylov/krylov.h"
 #include "precond/apply.h"
 #include "solve/system.h"
@@ -197,6 +198,7 @@ static bool monitor(mmk_context *ctx, void *data, double estimate, const scalar 
         vec_copy(ctx, v->n, d, v->snapshot);
         v->snapshot_estimate = v->estimate;
     }
+    pace_threads(ctx);
     report_progress(ctx, "iterations", v->column->iterations, 0);
     return !record(v, v->estimate) || v->claimed || v->diverged ||
            v->column->iterations >= v->o->max_iter;
@@ -396,6 +398,7 @@ mmk_status TYPED(system_iterate)(mmk_context *ctx, linear_system *sys, solve_res
         status = solve_column(ctx, &v, k);
     }
     krylov_free(&v.method);
+    restore_threads(ctx);
     result->column_count = status == MMK_OK ? sys->b.cols : 0;
     return status;
 }

@@ -7,6 +7,7 @@
 #include <malloc.h>
 #endif
 
+#include "base/threads.h"
 #include "console.h"
 #include "io/read.h"
 
@@ -65,6 +66,8 @@ mmk_status cli_read(session *s, int k)
 mmk_status cli_write(session *s, const mmk_stream *stream)
 {
     const char *form = s->form.binary ? "binary" : s->form.text ? "text" : NULL;
+    if (s->form.binary || (stream->binary && !s->form.text))
+        dismiss_threads();
     return mmk_write(s->ctx, stream, s->common.output, (const char *[]){form, NULL});
 }
 

@@ -14,3 +14,4 @@ dist_man_MANS =
 include lib/Makefile.inc
 include tools/Makefile.inc
 include tests/Makefile.inc
+include share/bench/Makefile.inc

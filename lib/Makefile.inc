@@ -20,6 +20,8 @@ lib_libcomplex_la_SOURCES = $(scalar_sources)
 lib_libcomplex_la_CPPFLAGS = $(AM_CPPFLAGS) -DMMK_COMPLEX_SCALAR
 lib_libcore_la_SOURCES = $(plain_sources) $(scalar_sources)
 lib_libcore_la_LIBADD = lib/libcomplex.la
+# They link as C, so they name the runtime that number.cc needs.
+CORE_LIBS = lib/libcore.la -lstdc++
 
 include_HEADERS = lib/mmkit.h
 lib_LTLIBRARIES = lib/libmmkit.la

@@ -4,8 +4,7 @@ tools_libcli_la_SOURCES = \
     tools/cli/cli.c tools/cli/cli.h \
     tools/cli/console.c tools/cli/console.h
 
-# Each tool links as C, so it names the runtime that number.cc needs.
-LDADD = tools/libcli.la lib/libcore.la -lstdc++
+LDADD = tools/libcli.la $(CORE_LIBS)
 
 bin_PROGRAMS = \
     bin/mmgen bin/mmget bin/mmorder-xpablo bin/mmoverlap-obgp bin/mmprecond bin/mmscale bin/mmsolve

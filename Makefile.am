@@ -7,11 +7,11 @@ AM_CPPFLAGS = -I$(srcdir)/lib -include config.h
 AM_CFLAGS = -std=c11 -fvisibility=hidden $(OPENMP_CFLAGS) $(MMK_CFLAGS) $(WARNINGS)
 AM_CXXFLAGS = -std=c++17 -fvisibility=hidden -fno-exceptions $(OPENMP_CFLAGS) $(WARNINGS)
 
-EXTRA_DIST =
+EXTRA_DIST = bootstrap
 CLEANFILES =
-dist_man_MANS =
 
 include lib/Makefile.inc
 include tools/Makefile.inc
+include man/Makefile.inc
 include tests/Makefile.inc
 include share/bench/Makefile.inc

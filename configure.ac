@@ -108,8 +108,22 @@ m4_foreach([mmk_part],
 
 # Tests: a missing tool fails "make check", not the build.
 
-AC_CHECK_LIB([cmocka], [_cmocka_run_group_tests], [mmk_cmocka=yes], [mmk_cmocka=no])
+AC_REQUIRE_AUX_FILE([tap-driver.sh])
+AC_PROG_AWK
+AC_CHECK_LIB([cmocka], [_cmocka_run_group_tests], [mmk_cmocka=yes],
+  [AS_VAR_APPEND([MISSING_FOR_CHECK], [" libcmocka-dev"])])
 AM_CONDITIONAL([HAVE_CMOCKA], [test "$mmk_cmocka" = yes])
+AC_PATH_PROG([BATS], [bats])
+AS_IF([test -z "$BATS"], [AS_VAR_APPEND([MISSING_FOR_CHECK], [" bats"])])
+AC_ARG_VAR([PYTHON], [a Python 3 with SciPy, for the tests])
+AC_MSG_CHECKING([for a Python with SciPy])
+for mmk_python in $PYTHON python3 /usr/bin/python3 none; do
+  AS_IF([$mmk_python -c 'import scipy' 2>/dev/null], [break])
+done
+PYTHON=$mmk_python
+AC_MSG_RESULT([$PYTHON])
+AS_IF([test "$PYTHON" = none], [AS_VAR_APPEND([MISSING_FOR_CHECK], [" python3-scipy"])])
+AC_SUBST([MISSING_FOR_CHECK])
 
 AC_CONFIG_FILES([Makefile])
 AC_OUTPUT

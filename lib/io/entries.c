@@ -11,7 +11,7 @@
 #include "base/threads.h"
 #include "io/spelling.h"
 
-enum { CHUNK_BYTES = 1 << 15, MOST_CHUNKS = LINES_WINDOW / CHUNK_BYTES + 1 };
+enum { CHUNK_BYTES = 1 << 13, MOST_CHUNKS = LINES_WINDOW / CHUNK_BYTES + 1 };
 
 /* Whole lines for one thread, parsed into the list from `slot` on: there is room for one entry
  * from each line. */
@@ -152,19 +152,22 @@ static void parse_chunk(const entry_layout *layout, entry_list *list, chunk *c)
     }
 }
 
-VECTORISED static int64_t count_newlines(const char *first, size_t length)
+/* Each lane counts in a byte, and is emptied before it can overflow. */
+VECTORISED static int64_t count_newlines(const char *c, const char *end)
 {
+    typedef signed char lanes __attribute__((vector_size(32)));
     int64_t count = 0;
-    size_t k = 0;
-    for (; k + 128 <= length; k += 128) {
-        unsigned char some = 0;
-#pragma omp simd reduction(+ : some)
-        for (size_t j = 0; j < 128; j++)
-            some = (unsigned char)(some + (first[k + j] == '\n'));
-        count += some;
+    while (end - c >= (ptrdiff_t)sizeof(lanes)) {
+        lanes found = {0}, bytes;
+        for (int k = 0; k < 127 && end - c >= (ptrdiff_t)sizeof bytes; k++, c += sizeof bytes) {
+            memcpy(&bytes, c, sizeof bytes);
+            found -= bytes == '\n';
+        }
+        for (size_t lane = 0; lane < sizeof found; lane++)
+            count += found[lane];
     }
-    for (; k < length; k++)
-        count += first[k] == '\n';
+    for (; c < end; c++)
+        count += *c == '\n';
     return count;
 }
 
@@ -177,7 +180,7 @@ static int split_window(reader *r, mmk_offset *room)
         const char *cut = l->last - l->next > CHUNK_BYTES ? l->next + CHUNK_BYTES : l->last;
         const char *end = (const char *)memchr(cut - 1, '\n', (size_t)(l->last - cut + 1)) + 1;
         r->chunks[count] = (chunk){.first = l->next, .end = end, .line = l->number, .slot = *room};
-        int64_t newlines = count_newlines(l->next, (size_t)(end - l->next));
+        int64_t newlines = count_newlines(l->next, end);
         *room += newlines;
         l->number += newlines;
         l->next = end;
@@ -247,7 +250,7 @@ static mmk_status read_window(mmk_context *ctx, reader *r)
     int count = split_window(r, &room);
     TRY(reserve(ctx, r->layout, r->list, room));
     mmk_status fetched = MMK_OK;
-#pragma omp parallel for schedule(dynamic) num_threads(team_size(ctx, 4096 * (int64_t)count))
+#pragma omp parallel for schedule(dynamic) num_threads(team_size(ctx, 2048 * (int64_t)count))
     for (int k = -1; k < count; k++) {
         if (k < 0)
             fetched = lines_refill(ctx, r->lines);

@@ -42,7 +42,7 @@ mmk_status lines_refill(mmk_context *ctx, lines *l)
         last--;
     if (last == window && filled > window)
         return FAIL_AT(ctx, l, l->number + 1, MMK_TOO_LARGE,
-                       "a line longer than the limit of 1 MB; is this a matrix file?");
+                       "a line longer than the limit of 256 KiB; is this a matrix file?");
     l->next = window;
     l->last = last;
     l->filled = filled;

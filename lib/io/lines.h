@@ -4,7 +4,7 @@
 
 #include "io/source.h"
 
-enum { LINES_WINDOW = (1 << 20) - 64 }; /* also the limit on a line's length */
+enum { LINES_WINDOW = 1 << 18 }; /* also the limit on a line's length */
 
 typedef struct {
     source *input;

@@ -1,18 +1,35 @@
 # Three kinds of test, all speaking TAP: cmocka for the library, bats for the tools' manners, and
-# Python for their numbers, which SciPy checks.
+# Python for their numbers, which SciPy checks. Those on real matrices need MMKIT_DATA.
 unit_tests =
 include tests/unit/Makefile.inc
 
-shell_tests =
-numeric_tests =
+script_tests = \
+    tests/numeric/collection.py \
+    tests/numeric/edge_cases.py \
+    tests/numeric/pipeline.py \
+    tests/numeric/reading.py \
+    tests/numeric/solving.py \
+    tests/cli/failures.bats \
+    tests/cli/manual.bats \
+    tests/cli/output.bats \
+    tests/cli/usage.bats
+EXTRA_DIST += $(script_tests) tests/cli/common.bash tests/numeric/harness.py
 
 if HAVE_CMOCKA
 check_PROGRAMS = $(unit_tests)
 endif
-TESTS = $(check_PROGRAMS)
+TESTS = $(script_tests) $(check_PROGRAMS)
 
+# The tests run side by side, so idle threads must not spin.
 AM_TESTS_ENVIRONMENT = \
+    test -z "$(MISSING_FOR_CHECK)" || \
+        { echo "make check needs$(MISSING_FOR_CHECK); install and configure again" >&2; exit 1; }; \
     export PATH="$(abs_builddir)/bin:$$PATH" CMOCKA_MESSAGE_OUTPUT=TAP PYTHONDONTWRITEBYTECODE=1 \
         OMP_WAIT_POLICY=passive;
 tap_driver = env AM_TAP_AWK='$(AWK)' $(SHELL) $(top_srcdir)/build-aux/tap-driver.sh
+TEST_EXTENSIONS = .bats .py
 LOG_DRIVER = $(tap_driver)
+BATS_LOG_DRIVER = $(tap_driver)
+BATS_LOG_COMPILER = $(BATS) --tap
+PY_LOG_DRIVER = $(tap_driver)
+PY_LOG_COMPILER = $(PYTHON)

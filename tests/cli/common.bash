@@ -1,0 +1,28 @@
+# Each test starts in an empty folder that holds one small matrix.
+bats_require_minimum_version 1.5.0
+
+# shellcheck disable=SC2034 # used by the tests
+READERS=(mmscale mmorder-xpablo mmoverlap-obgp mmprecond mmsolve "mmget matrix")
+
+setup() {
+    cd "$BATS_TEST_TMPDIR" || return
+    mmgen poisson -n 12 | mmscale -o A.mtx
+}
+
+# fails STATUS WORDS COMMAND: the shell command ends with that status, and prints nothing but one
+# line on standard error that holds the words.
+fails() {
+    local status=0
+    bash -c "$3" >stdout 2>stderr || status=$?
+    echo "$3: status $status: $(cat stderr)"
+    [ "$status" -eq "$1" ]
+    [ ! -s stdout ]
+    [ "$(wc -l <stderr)" -eq 1 ]
+    grep -q -F -e "$2" stderr
+}
+
+# Run a command with a terminal for its input and output.
+on_terminal() {
+    command -v script >/dev/null || skip "needs script(1)"
+    run script -q -e -c "$1" /dev/null </dev/null
+}

@@ -64,7 +64,7 @@ spelled_line spelled_line_open(const char *first, const char *end, int expected)
         line.split_at_commas = true;
         line.count = count_words(line, &ordinary_commas);
     }
-    if (line.count > 1 && (semicolon || line.split_at_commas))
+    if (line.count > 1 && (semicolon || line.split_at_commas || memmem(first, length, ", ", 2)))
         line.saw = SAW_SEPARATORS;
     return line;
 }

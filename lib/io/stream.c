@@ -123,6 +123,11 @@ mmk_status stream_attach_structure(mmk_context *ctx, mmk_stream *s, const char *
 {
     TRY(stream_attach(ctx, s, name, data, NULL, false));
     snprintf(s->structure, sizeof s->structure, "%s", name);
+    if (stream_attachment(s, "precond"))
+        log_message(ctx, MMK_NOTE,
+                    "the stored preconditioner stays in force; only one built anew, with -p, uses "
+                    "the new %s",
+                    name);
     return MMK_OK;
 }
 

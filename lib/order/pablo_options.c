@@ -102,8 +102,8 @@ mmk_status pablo_options_resolve(mmk_context *ctx, const matrix *a, pablo_option
         o->delta = 0.05;
         if (largest < 0.99 || largest > 1.01)
             log_message(ctx, MMK_WARNING,
-                        "the largest magnitude is %.3g, but the default delta "
-                        "suits a matrix scaled to 1; run mmscale first, or set --delta",
+                        "the largest magnitude is %.3g, but XPABLO's default delta suits a matrix "
+                        "scaled to 1; run mmscale first, or give mmorder-xpablo a --delta",
                         largest);
     }
     if (isnan(o->zeta))

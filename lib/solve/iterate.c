@@ -274,6 +274,9 @@ static void return_to_best(mmk_context *ctx, driver *v)
 /* What follows a failed look: END_CONVERGED means another run. */
 static solve_ending after_failed_look(driver *v, run_outcome outcome, double before, int *strikes)
 {
+    /* On a semidefinite matrix CG's residual soars before rounding turns the curvature negative. */
+    if (outcome == RUN_INDEFINITE_A && v->estimate > 1e6 * before)
+        return END_SINGULAR;
     if (outcome == RUN_INDEFINITE_A || outcome == RUN_INDEFINITE_M)
         return outcome == RUN_INDEFINITE_A ? END_INDEFINITE_A : END_INDEFINITE_M;
     bool singular = outcome == RUN_SINGULAR;
@@ -282,7 +285,7 @@ static solve_ending after_failed_look(driver *v, run_outcome outcome, double bef
     if (v->diverged && (v->method.kind == KRYLOV_RICHARDSON || !(v->best.measure < 0.9 * before)))
         return END_DIVERGED;
     /* An ordinary restart may creep; anything else must earn its place. */
-    double enough = outcome == RUN_RESTART ? 1 - 1e-6 : 0.9;
+    double enough = outcome == RUN_RESTART ? 1 - 1e-4 : 0.9;
     *strikes = v->best.measure < enough * before ? 0 : *strikes + 1;
     if (*strikes < 2 || v->column->iterations >= v->o->max_iter)
         return END_CONVERGED;
@@ -311,6 +314,7 @@ static mmk_status iterate(mmk_context *ctx, driver *v)
         log_message(ctx, MMK_DETAIL, "after %d iterations: estimate %.3g, recomputed %.3g",
                     c->iterations, v->estimate, v->now.measure);
         /* The fused product trusts the factors to be exact, so it is the first suspect. */
+        bool was_fused = v->fused;
         v->fused = v->fused && v->now.measure <= 2 * v->estimate;
         caution = v->claimed ? 0.5 : caution;
         c->ending = after_failed_look(v, outcome, before, &strikes);
@@ -322,7 +326,8 @@ static mmk_status iterate(mmk_context *ctx, driver *v)
             c->ending = END_CONVERGED;
             strikes = 0;
             return_to_best(ctx, v);
-        } else if (v->diverged || !isfinite(v->now.measure)) {
+        } else if (v->diverged || !isfinite(v->now.measure) ||
+                   (was_fused && !v->fused && v->now.measure > before)) {
             return_to_best(ctx, v);
         }
     }

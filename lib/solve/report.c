@@ -90,7 +90,7 @@ void result_summarise(text *out, const solve_result *result)
     else if (result->column_count > 1)
         text_printf(out, " for %d right-hand sides", result->column_count);
     text_printf(out, " %s %s%d iteration%s of %s with %s: ", failures ? "after" : "in",
-                result->column_count > 1 ? "at most " : "", all.iterations,
+                result->column_count > 1 && all.iterations > 1 ? "at most " : "", all.iterations,
                 all.iterations == 1 ? "" : "s", krylov_name((krylov_kind)result->options.krylov),
                 result->m->method->name);
     add_figures(out, result, &all);

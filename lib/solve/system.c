@@ -240,6 +240,7 @@ static mmk_status make_preconditioner(mmk_context *ctx, const mmk_stream *s, con
     else if (o->krylov == KRYLOV_GMRES || o->krylov == OPT_UNSET)
         setup.use = USE_RIGHT_PRODUCT;
     frame outer = {0};
+    sys->stored = sys->nearby || (!o->precond && stream_attachment(s, "precond"));
     if (sys->nearby) {
         TRY(borrow_preconditioner(ctx, setup, sys, &outer));
     } else {
@@ -272,10 +273,9 @@ static mmk_status choose_krylov(mmk_context *ctx, const solve_options *o, linear
     sys->left = o->stop == STOP_PRECONDITIONED && !short_recurrence;
     if (short_recurrence && !m->symmetric)
         return FAIL(ctx, MMK_BAD_USAGE,
-                    "--krylov %s needs a symmetric preconditioner, and this %s "
-                    "is not; use block-gs,sweep=symmetric or schwarz,variant=symmetric, or "
-                    "--krylov gmres",
-                    krylov_name(sys->krylov), m->method->name);
+                    "--krylov %s needs a symmetric preconditioner, and %s %s is not; use -p "
+                    "block-gs,sweep=symmetric or -p schwarz,variant=symmetric, or --krylov gmres",
+                    krylov_name(sys->krylov), sys->stored ? "the stored" : "this", m->method->name);
     if (m->variable &&
         (sys->left || (sys->krylov != KRYLOV_FGMRES && sys->krylov != KRYLOV_RICHARDSON)))
         return FAIL(ctx, MMK_BAD_USAGE,

@@ -16,6 +16,7 @@ typedef struct {
     bool real_answer;     /* the system is real, though the arithmetic may not be */
 
     precond m;
+    bool stored; /* m was loaded, not built */
     krylov_kind krylov;
     bool may_switch;    /* to GMRES, since the user named no method */
     bool left;          /* iterate on M^-1 A, inside m's frame */

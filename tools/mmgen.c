@@ -36,7 +36,7 @@ static const option *problem_options(int argc, char **argv)
         for (const model_problem *const *p = model_problems; *p; p++)
             if (strcmp(argv[k], (*p)->name) == 0)
                 return (*p)->options;
-    return model_problems[0]->options;
+    return poisson_problem.options;
 }
 
 int main(int argc, char **argv)

@@ -130,6 +130,7 @@ INLINED const scalar *column_below(const scalar *value, int w, size_t m, int c)
  * the processor's own prefetching. */
 INLINED void fetch(const void *place, intptr_t bytes_on)
 {
+    // NOLINTNEXTLINE(performance-no-int-to-ptr): the address may lie outside the array
     __builtin_prefetch((const void *)((intptr_t)place + bytes_on));
 }
 

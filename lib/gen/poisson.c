@@ -34,7 +34,7 @@ static mmk_status generate(mmk_context *ctx, void *values, mmk_stream *s)
         stride[d + 1] = stride[d] * o->size;
     mmk_index n = stride[o->dim];
     matrix *a = &s->body;
-    mmk_offset p = 0, entries = n + 2 * (mmk_offset)o->dim * (n - n / o->size);
+    mmk_offset p = 0, entries = n + 2 * (mmk_offset)o->dim * (n - stride[o->dim - 1]);
     TRY(matrix_new_sparse(ctx, NULL, n, n, entries, MMK_REAL, a));
     for (mmk_index i = 0; i < n; i++) {
         for (int d = o->dim - 1; d >= 0; d--)

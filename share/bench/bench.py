@@ -151,7 +151,7 @@ def bench_memory(p: Problem, runs: int) -> None:
 def peak_bytes(command: list[str]) -> float:
     _, status, usage = os.wait4(os.posix_spawnp(command[0], command, os.environ), 0)
     assert status == 0
-    return 1024.0 * usage.ru_maxrss
+    return 1024 * float(usage.ru_maxrss)
 
 
 def bench_growth(work: Path, runs: int) -> None:

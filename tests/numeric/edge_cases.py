@@ -101,7 +101,8 @@ def test_singular_systems():
     save("A", a)
     save("inside", [1, -1])
     save("outside", [1, 0])
-    commands = ["mmsolve A", f"< A {PIPELINE} | mmsolve", "mmsolve A -p direct", "mmsolve A -p none"]
+    commands = ["mmsolve A", f"< A {PIPELINE} | mmsolve", "mmsolve A -p direct",
+                "mmsolve A -p none"]
     for command in commands + [f"mmsolve A -p jacobi --krylov {method}" for method in KRYLOV[:5]]:
         assert residual(a, solve(f"{command} -b inside").x, [1, -1]) <= 1e-8
         assert "looks singular" in solve(f"{command} -b outside", (3, 4)).said, command

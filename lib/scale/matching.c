@@ -1,40 +1,16 @@
 #include "scale/matching.h"
 
 #include "base/threads.h"
-#include "sparse/heap.h"
+#include "scale/search.h"
 #include "sparse/scaling.h"
 
-/* The cost of an entry is -log|a| for the product and -|a| for the bottleneck. With duals u and v,
- * the product's path lengths add up reduced costs, cost - u(i) - v(j) >= 0; the bottleneck's take
- * the largest cost, and none counts as less than `floor`, which the optimum cannot beat. */
-typedef struct {
-    const matrix *a;
-    matching *m;
-    bool additive;
-    double *cost, *u, *v;
-    double floor;
-
-    /* One search. A column's distance is its key; it is infinite between searches, except that
-     * -INFINITY marks a column from which no free one can be reached. */
-    heap far;
-    mmk_index *nearest; /* columns whose distance is final, in the order found */
-    mmk_index *touched, *from_row;
-    mmk_index nearest_count, touched_count;
-    mmk_index free_column;
-    double shortest; /* the distance of free_column */
-} search;
-
-static inline double extend(const search *s, double distance, mmk_index i, mmk_offset p)
-{
-    double cost = s->cost[p];
-    if (s->additive)
-        cost = distance + (cost - s->u[i] - s->v[s->a->index[p]]);
-    return cost > distance ? cost : distance;
-}
+/* Most searches are short. Where they are not, phases take over once they have cost this much. */
+enum { PASSES_BETWEEN_PHASES = 4 };
 
 static void scan_row(search *s, mmk_index i, double distance)
 {
     const matrix *a = s->a;
+    s->scanned += a->start[i + 1] - a->start[i];
     for (mmk_offset p = a->start[i]; p < a->start[i + 1] && s->shortest > distance; p++) {
         mmk_index j = a->index[p];
         double d = extend(s, distance, i, p);
@@ -93,24 +69,13 @@ static void update_duals(search *s, mmk_index root)
     }
 }
 
-static void pair(matching *m, mmk_index i, mmk_index j)
-{
-    m->row_of[j] = i;
-    m->column_of[i] = j;
-}
-
 static void augment(search *s, mmk_index root)
 {
-    matching *m = s->m;
     find_path(s, root);
     bool found = s->free_column >= 0;
     if (found) {
         update_duals(s, root);
-        for (mmk_index j = s->free_column, before; j >= 0; j = before) {
-            before = m->column_of[s->from_row[j]];
-            pair(m, s->from_row[j], j);
-        }
-        m->rank++;
+        flip_path(s, s->free_column);
     }
     heap_clear(&s->far);
     for (mmk_index k = 0; k < s->touched_count; k++)
@@ -163,14 +128,6 @@ static bool is_tight(const search *s, mmk_index i, mmk_offset p)
     return s->additive ? s->cost[p] - s->v[s->a->index[p]] <= s->u[i] : s->cost[p] <= s->floor;
 }
 
-/* No path runs through a free row, so dense rows wait until last: else every search might have
- * to scan them. */
-static bool is_dense(const matrix *a, mmk_index i)
-{
-    double length = (double)(a->start[i + 1] - a->start[i]);
-    return length * length > 100.0 * a->rows;
-}
-
 /* Take entries that cost nothing, those on the diagonal first, so that ties move no row. */
 static void match_greedily(search *s)
 {
@@ -205,6 +162,7 @@ mmk_status matching_find(mmk_context *ctx, arena *memory, const matrix *a, match
                 .touched = ARENA_NEW(memory, n, mmk_index),
                 .from_row = ARENA_NEW(memory, n, mmk_index),
                 .cost = ARENA_NEW(memory, matrix_entries(a), double)};
+    mmk_offset *cursor = ARENA_NEW(memory, n, mmk_offset);
     if (memory->failed)
         return OUT_OF_MEMORY(ctx);
     for (mmk_index j = 0; j < n; j++) {
@@ -220,6 +178,8 @@ mmk_status matching_find(mmk_context *ctx, arena *memory, const matrix *a, match
                 augment(&s, i);
                 report_progress(ctx, "matching", m->rank, n);
             }
+            if (!dense && s.scanned > PASSES_BETWEEN_PHASES * matrix_entries(a) && n - m->rank > 8)
+                matching_phase(&s, cursor);
         }
     }
     return MMK_OK;

@@ -36,22 +36,64 @@ static void set_factors(scaler *s, const double *log_row, const double *log_colu
     }
 }
 
+/* Raise the factors of any entry that would underflow, on both sides alike to keep symmetry. */
+static mmk_status lift_tiny_entries(mmk_context *ctx, scaler *s, mmk_offset *count)
+{
+    const matrix *a = &s->stream->body;
+    double *lift = ARENA_ZEROED(&s->scratch, 2 * (int64_t)a->rows, double);
+    if (!lift)
+        return OUT_OF_MEMORY(ctx);
+    for (mmk_index i = 0; i < a->rows; i++) {
+        for (mmk_offset p = a->start[i]; p < a->start[i + 1]; p++) {
+            mmk_index j = a->index[p];
+            double size = matrix_magnitude(a, p), least = fmin(size, DBL_MIN);
+            if (scaled(size, s->r[i], s->c[j]) >= least)
+                continue;
+            double half = (log(least) - log(size) - (log(s->r[i]) + log(s->c[j]))) / 2 + 1e-9;
+            lift[i] = fmax(lift[i], half);
+            lift[a->rows + j] = fmax(lift[a->rows + j], half);
+            ++*count;
+        }
+    }
+    for (mmk_index i = 0; i < a->rows; i++) {
+        s->r[i] *= exp(lift[i]);
+        s->c[i] *= exp(lift[a->rows + i]);
+    }
+    return MMK_OK;
+}
+
+static mmk_status try_factors(mmk_context *ctx, scaler *s, bool *applied)
+{
+    mmk_offset lifted = 0;
+    if (!(*applied = stream_can_scale(ctx, s->stream, s->r, s->c))) {
+        TRY(lift_tiny_entries(ctx, s, &lifted));
+        *applied = stream_can_scale(ctx, s->stream, s->r, s->c);
+    }
+    if (*applied && lifted > 0)
+        log_message(ctx, MMK_WARNING,
+                    "%.0f tiny %s would underflow, so some rows and columns stay larger than 1",
+                    (double)lifted, lifted == 1 ? "entry" : "entries");
+    return *applied ? stream_scale(ctx, s->stream, s->r, s->c) : MMK_OK;
+}
+
 static mmk_status scale_by_equilibration(mmk_context *ctx, scaler *s)
 {
+    bool applied;
     TRY(equilibrate(ctx, &s->scratch, &s->stream->body, s->r, s->c));
     set_factors(s, s->r, s->c);
-    if (stream_can_scale(ctx, s->stream, s->r, s->c))
-        return stream_scale(ctx, s->stream, s->r, s->c);
-    log_message(ctx, MMK_WARNING,
-                "equilibration would overflow or underflow an entry; left the "
-                "matrix unscaled");
+    TRY(try_factors(ctx, s, &applied));
+    if (!applied)
+        log_message(ctx, MMK_WARNING,
+                    "equilibration would overflow or underflow; left the matrix unscaled");
     return MMK_OK;
 }
 
 static mmk_status scale_if_safe(mmk_context *ctx, scaler *s)
 {
-    if (stream_can_scale(ctx, s->stream, s->r, s->c))
-        return stream_scale(ctx, s->stream, s->r, s->c);
+    bool applied;
+    TRY(try_factors(ctx, s, &applied));
+    if (applied)
+        return MMK_OK;
     log_message(ctx, MMK_WARNING,
                 "the matching's scalings would overflow or underflow; used "
                 "equilibration instead, so the diagonal is not 1");

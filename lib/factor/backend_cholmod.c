@@ -3,6 +3,7 @@
 
 #include "base/threads.h"
 #include "factor/backend.h"
+#include "factor/blas.h"
 
 typedef SuiteSparse_long wide;
 
@@ -74,6 +75,8 @@ static cholmod_factor *factorise(const factor_request *r, cholmod_common *common
 
 mmk_status factor_with_cholmod(mmk_context *ctx, const factor_request *r, raw_factors *f)
 {
+    if (r->supernodal)
+        TRY(blas_reserve(ctx));
     cholmod_common common;
     cholmod_l_start(&common);
     common.print = 0;

@@ -3,6 +3,7 @@
 #include <umfpack.h>
 
 #include "factor/backend.h"
+#include "factor/blas.h"
 
 typedef SuiteSparse_long wide;
 
@@ -107,6 +108,7 @@ static mmk_status extract(mmk_context *ctx, void *numeric, mmk_index n, arena *s
 
 mmk_status factor_with_umfpack(mmk_context *ctx, const factor_request *r, raw_factors *f)
 {
+    TRY(blas_reserve(ctx));
     arena scratch = {0};
     void *numeric = NULL;
     mmk_status status = factorise(ctx, r, &scratch, &numeric);

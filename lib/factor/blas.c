@@ -1,5 +1,8 @@
 #include "factor/blas.h"
 
+#include <sys/mman.h>
+#include <sys/resource.h>
+
 #include "base/threads.h"
 
 #ifdef HAVE_OPENBLAS_GET_PARALLEL
@@ -27,4 +30,45 @@ int blas_set_threads(int threads)
     (void)threads;
 #endif
     return before;
+}
+
+#ifdef HAVE_BLAS_MEMORY_ALLOC
+void *blas_memory_alloc(int position);
+void blas_memory_free(void *buffer);
+
+/* Hold `count` buffers at once; OpenBLAS keeps them when they are handed back. */
+static bool hold_buffers(int count)
+{
+    const size_t size = (128 << 20) + (1 << 20);
+    void *room = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (room == MAP_FAILED)
+        return false;
+    munmap(room, size);
+    void *buffer = blas_memory_alloc(0);
+    bool held = count == 1 || hold_buffers(count - 1);
+    blas_memory_free(buffer);
+    return held;
+}
+
+static bool is_limited(int resource)
+{
+    struct rlimit limit;
+    return getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY;
+}
+#endif
+
+mmk_status blas_reserve(mmk_context *ctx)
+{
+    bool held = true;
+#ifdef HAVE_BLAS_MEMORY_ALLOC
+    if (is_limited(RLIMIT_AS) || is_limited(RLIMIT_DATA)) {
+        int callers = 1;
+#ifdef _OPENMP
+        callers = omp_get_num_threads();
+#endif
+#pragma omp critical(mmk_blas)
+        held = hold_buffers(callers);
+    }
+#endif
+    return held ? MMK_OK : OUT_OF_MEMORY(ctx);
 }

@@ -67,3 +67,12 @@ source "$BATS_TEST_DIRNAME/common.bash"
     (ulimit -v 400000 && mmgen --version) || skip "the sanitizers need more address space"
     fails 5 'out of memory' 'ulimit -v 400000; mmgen poisson -n 400 --dim 3'
 }
+
+@test "BLAS never hangs for want of address space" {
+    (ulimit -v 400000 && mmgen --version) || skip "the sanitizers need more address space"
+    mmgen poisson -n 16 --dim 3 -o cube
+    for limit in 220000 260000 300000 340000 400000; do
+        run timeout 60 bash -c "ulimit -v $limit; OMP_NUM_THREADS=1 exec mmsolve cube -p direct -o x"
+        [ "$status" -eq 0 ] || [ "$status" -eq 5 ]
+    done
+}

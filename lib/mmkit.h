@@ -4,7 +4,7 @@
  * has no mutable globals: threads that use separate contexts and streams do not interfere.
  *
  * A step's `settings` are a NULL-terminated list of "key=value" strings, or NULL for the defaults.
- * The keys are the long options of the step's tool:
+ * The keys are the long options of the step's tool, and a flag is its key alone:
  *
  *     mmk_overlap_obgp(ctx, stream, (const char *[]){"rounds=5", NULL});
  */
@@ -58,8 +58,8 @@ const char *mmk_message(const mmk_context *ctx);
 
 typedef struct mmk_stream mmk_stream;
 
-/* A path of NULL or "-" is standard input or output. mmk_write() takes "format=text|binary";
- * the default is the form that the stream was read in. */
+/* A path of NULL or "-" is standard input or output. mmk_write() takes the setting "binary" or
+ * "text"; the default is the form that the stream was read in. */
 mmk_status mmk_read(mmk_context *ctx, const char *path, const char *const *settings,
                     mmk_stream **stream);
 mmk_status mmk_write(mmk_context *ctx, const mmk_stream *stream, const char *path,

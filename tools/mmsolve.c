@@ -1,3 +1,5 @@
+#include <string.h>
+
 #include "cli/cli.h"
 #include "solve/report.h"
 
@@ -11,11 +13,25 @@ static const option extras[] = {{"history", OPT_TEXT, offsetof(struct records, h
                                  .help = "write the outcome, times and memory, as JSON"},
                                 {0}};
 
-static mmk_status check(mmk_context *ctx, const char *const *settings)
+static bool same(const char *path, const char *other)
 {
-    TRY(solve_options_parse(ctx, settings, &(solve_options){0}));
-    TRY(sink_check(ctx, paths.history));
-    return sink_check(ctx, paths.report);
+    return path && other && strcmp(path, other) == 0 && strncmp(path, "/dev/", 5) != 0;
+}
+
+static mmk_status check_files(session *s)
+{
+    solve_options o;
+    TRY(solve_options_parse(s->ctx, s->settings.items, &o));
+    if (same(s->operand_count ? s->operands[0] : "-", "-") + same(o.rhs, "-") + same(o.x0, "-") +
+            same(o.precond_from, "-") >
+        1)
+        return FAIL(s->ctx, MMK_BAD_USAGE, "standard input can be read only once; name a file");
+    const char *output = s->common.output;
+    if (same(output, paths.history) || same(output, paths.report) ||
+        same(paths.history, paths.report))
+        return FAIL(s->ctx, MMK_BAD_USAGE, "--output, --history and --report need different files");
+    TRY(sink_check(s->ctx, paths.history));
+    return sink_check(s->ctx, paths.report);
 }
 
 static mmk_status write_records(session *s, const solve_result *result, mmk_status verdict)
@@ -27,7 +43,10 @@ static mmk_status write_records(session *s, const solve_result *result, mmk_stat
         status = sink_save(s->ctx, paths.history, &history);
     }
     if (paths.report && status == MMK_OK) {
-        result_as_json(&report, result, verdict, s->ctx->threads);
+        if (result->column_count > 0 && verdict != MMK_BAD_INPUT && verdict != MMK_TOO_LARGE)
+            result_as_json(&report, result, verdict, s->ctx->threads);
+        else
+            failure_as_json(&report, verdict, mmk_message(s->ctx), s->ctx->threads);
         status = sink_save(s->ctx, paths.report, &report);
     }
     text_free(&history);
@@ -56,19 +75,18 @@ static mmk_status solve(session *s, solve_result *result)
     if (s->result)
         TRY(cli_write(s, s->result));
     result->write_seconds = clock_seconds() - begun;
-    if (result->column_count > 0)
-        TRY(write_records(s, result, verdict));
-    if (verdict == MMK_OK)
-        announce(s, result);
     return verdict;
 }
 
 static mmk_status run(session *s)
 {
+    TRY(check_files(s));
     solve_result result = {0};
-    mmk_status status = solve(s, &result);
+    mmk_status verdict = solve(s, &result), written = write_records(s, &result, verdict);
+    if (verdict == MMK_OK && written == MMK_OK)
+        announce(s, &result);
     solve_result_free(&result);
-    return status;
+    return written == MMK_OK ? verdict : written;
 }
 
 int main(int argc, char **argv)
@@ -82,7 +100,6 @@ int main(int argc, char **argv)
         .options = solve_option_table,
         .extras = extras,
         .extra_values = &paths,
-        .check = check,
         .run = run,
     };
     return cli_main(&mmsolve, argc, argv);

@@ -103,7 +103,7 @@ mmk_status pablo_options_resolve(mmk_context *ctx, const matrix *a, pablo_option
         if (largest < 0.99 || largest > 1.01)
             log_message(ctx, MMK_WARNING,
                         "the largest magnitude is %.3g, but XPABLO's default delta suits a matrix "
-                        "scaled to 1; run mmscale first, or give mmorder-xpablo a --delta",
+                        "scaled to 1; run mmscale first",
                         largest);
     }
     if (isnan(o->zeta))

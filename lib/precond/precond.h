@@ -15,7 +15,7 @@ typedef enum {
     USE_STORE
 } precond_use;
 
-/* What the Krylov method needs. Only "auto" heeds it; the solver checks the others afterwards. */
+/* What the Krylov method needs. It guides defaults only; the solver checks the result. */
 typedef enum { WANT_ANY, WANT_SYMMETRIC, WANT_DEFINITE } precond_want;
 
 typedef struct {

@@ -16,12 +16,15 @@ mmk_status spec_check(mmk_context *ctx, const char *words)
     return status;
 }
 
-static const char *suggested_by_structure(const mmk_stream *s)
+static const char *suggested_by_structure(const mmk_stream *s, precond_want want)
 {
-    static const char *const suggestions[][2] = {{"cover", "schwarz"}, {"blocks", "block-gs"}};
+    static const struct {
+        const char *structure, *usual, *symmetric;
+    } suggestions[] = {{"cover", "schwarz", "schwarz,variant=symmetric"},
+                       {"blocks", "block-gs", "block-gs,sweep=symmetric"}};
     for (size_t k = 0; k < sizeof suggestions / sizeof *suggestions; k++)
-        if (strcmp(s->structure, suggestions[k][0]) == 0)
-            return suggestions[k][1];
+        if (strcmp(s->structure, suggestions[k].structure) == 0)
+            return want == WANT_ANY ? suggestions[k].usual : suggestions[k].symmetric;
     return "auto";
 }
 
@@ -67,7 +70,8 @@ static mmk_status make(mmk_context *ctx, const mmk_stream *s, const char *words,
         return precond_load(ctx, setup, m);
     }
     spec *wanted;
-    TRY(spec_parse(ctx, setup->memory, words ? words : suggested_by_structure(s), &wanted));
+    TRY(spec_parse(ctx, setup->memory, words ? words : suggested_by_structure(s, setup->want),
+                   &wanted));
     TRY(precond_build(ctx, wanted, setup, m));
     /* The safeguard must not hide that there is nothing to solve. */
     return precond_was_treated(*m)

@@ -5,7 +5,7 @@
 #include "precond/store.h"
 
 typedef struct {
-    int variant;
+    int variant, coarse;
 } block_options;
 
 static const option block_gs_options[] = {{"sweep", OPT_CHOICE, offsetof(block_options, variant),
@@ -13,11 +13,12 @@ static const option block_gs_options[] = {{"sweep", OPT_CHOICE, offsetof(block_o
                                            .help = "the order of the blocks"},
                                           {0}};
 
-static const option schwarz_options[] = {{"variant", OPT_CHOICE, offsetof(block_options, variant),
-                                          "multiplicative|additive|restricted|symmetric",
-                                          "multiplicative",
-                                          .help = "how the blocks' corrections combine"},
-                                         {0}};
+static const option schwarz_options[] = {
+    {"variant", OPT_CHOICE, offsetof(block_options, variant),
+     "multiplicative|additive|restricted|symmetric", "multiplicative",
+     .help = "how the blocks' corrections combine"},
+    {"coarse", OPT_CHOICE, offsetof(block_options, coarse), "none", .help = "no coarse level"},
+    {0}};
 
 static schwarz_order order_of(const precond *m)
 {

@@ -31,6 +31,7 @@ typedef struct {
     const scalar *b;
     scalar *best_x;
     double b_norm, reference; /* ||b||, and ||M^-1 b|| for the preconditioned test */
+    double first_size;        /* || |A| |x0| || */
     column_result *column;
     int history_room;
     look now, best;
@@ -91,10 +92,12 @@ static double backward_error(const driver *v, double residual, double x_norm)
     return residual == 0 ? 0 : residual / (v->sys->a_norm * x_norm + v->b_norm);
 }
 
-/* How far the computed residual may be from that of the user's own matrix. */
+/* How far the computed residual may be from that of the user's own matrix, by rounding and by
+ * underflow. */
 static double margin(const driver *v, const look *l)
 {
-    return fmax(v->sys->uncertainty, 2 * DBL_EPSILON) * l->size;
+    return fmax(v->sys->uncertainty, 2 * DBL_EPSILON) * l->size +
+           (double)(2 * matrix_entries(&v->sys->a) + 2) * DBL_TRUE_MIN;
 }
 
 /* Within the margin of the tolerance, only an exact matrix can settle it, by a better sum. */
@@ -103,7 +106,7 @@ static bool true_residual_is_met(mmk_context *ctx, driver *v, const look *l)
     double allowed = v->o->tol * v->b_norm;
     if (l->residual + margin(v, l) <= allowed)
         return true;
-    if (v->sys->uncertainty > 0 || !(l->residual <= allowed))
+    if (v->sys->uncertainty > 0 || !(l->residual <= allowed) || v->b_norm < 1e-270)
         return false;
     matrix_residual_precisely(ctx, &v->sys->a, v->x, v->b, v->work);
     return vec_norm(ctx, v->n, v->work) <= allowed;
@@ -241,8 +244,9 @@ static solve_ending diagnose(const driver *v, bool singular, solve_ending otherw
 {
     const look *l = &v->best;
     double allowed = v->o->tol * v->b_norm;
-    /* An x so large that A x is lost in its own rounding is a null vector. */
-    if (DBL_EPSILON * fmax(l->size, v->now.size) > 1e-3 * v->b_norm && isfinite(v->now.size))
+    /* An x that has grown until A x is lost in its own rounding is a null vector. */
+    double size = fmax(l->size, v->now.size);
+    if (DBL_EPSILON * size > 1e-3 * v->b_norm && size > 1e3 * v->first_size && isfinite(size))
         return END_SINGULAR;
     if (l->residual <= 16 * margin(v, l))
         return v->sys->uncertainty > 0 && l->residual <= allowed ? END_MARGIN : END_PRECISION;
@@ -299,7 +303,7 @@ static mmk_status iterate(mmk_context *ctx, driver *v)
     column_result *c = v->column;
     double caution = 1;
     for (int strikes = 0; !v->now.met && c->ending == END_CONVERGED;) {
-        if (c->iterations >= v->o->max_iter) {
+        if (c->iterations >= v->o->max_iter || v->now.start_norm == 0) {
             c->ending = diagnose(v, false, END_LIMIT);
             break;
         }
@@ -375,6 +379,7 @@ static mmk_status solve_column(mmk_context *ctx, driver *v, mmk_index k)
         v->reference = vec_norm(ctx, v->n, v->work);
     }
     begin_column(ctx, v);
+    v->first_size = v->now.size;
     if (!record(v, v->now.measure))
         return OUT_OF_MEMORY(ctx);
     if (!isfinite(v->now.measure))
@@ -384,6 +389,7 @@ static mmk_status solve_column(mmk_context *ctx, driver *v, mmk_index k)
     c->rounding = v->b_norm > 0 ? DBL_EPSILON * v->best.size / v->b_norm : 0;
     c->backward_error = backward_error(v, v->best.residual, v->best.x_norm);
     c->measure = v->best.measure;
+    c->zero_rhs = v->b_norm == 0;
     c->forward_error =
         sys->solution.value ? forward_error(ctx, v, (const scalar *)sys->solution.value + at) : NAN;
     return MMK_OK;

@@ -13,9 +13,9 @@ static const struct {
     const char *explanation;
 } endings[] = {
     [END_CONVERGED] = {"converged", MMK_OK, ""},
-    [END_LIMIT] = {"iteration-limit", MMK_NOT_CONVERGED,
-                   "reached the iteration limit; raise --max-iter or --restart, or use a stronger "
-                   "preconditioner"},
+    [END_LIMIT] =
+        {"iteration-limit", MMK_NOT_CONVERGED,
+         "reached the iteration limit; raise --max-iter, or use a stronger preconditioner"},
     [END_PRECISION] = {"precision", MMK_NOT_CONVERGED,
                        "the tolerance is past what double precision allows here; raise --tol, or "
                        "use --stop backward"},
@@ -74,7 +74,9 @@ static void add_figures(text *out, const solve_result *result, const column_resu
         text_printf(out, ", rounding errors near %.0e", all->rounding);
     if (result->made_rhs)
         text_add(out, "; no right-hand side was given, so b = A*1");
-    if (!isnan(all->forward_error))
+    if (result->made_rhs && result->columns[0].zero_rhs)
+        text_add(out, ", which is zero: the matrix is singular, so give a -b in its range");
+    else if (!isnan(all->forward_error))
         text_printf(out, ", forward error %.2e", all->forward_error);
 }
 
@@ -166,6 +168,20 @@ void result_as_json(text *out, const solve_result *result, mmk_status status, in
         json_close(&j, '}');
     }
     json_close(&j, ']');
+    json_close(&j, '}');
+}
+
+void failure_as_json(text *out, mmk_status status, const char *message, int threads)
+{
+    json j = {.out = out};
+    json_open(&j, NULL, '{');
+    json_bool(&j, "converged", false);
+    json_string(&j, "reason", "error");
+    json_string(&j, "message", message);
+    json_integer(&j, "status", status);
+    json_integer(&j, "iterations", 0);
+    json_integer(&j, "threads", threads);
+    json_integer(&j, "peak_memory_bytes", peak_memory());
     json_close(&j, '}');
 }
 

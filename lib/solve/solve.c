@@ -41,7 +41,10 @@ mmk_status solve_options_parse(mmk_context *ctx, const char *const *settings, so
 static mmk_status record_step(mmk_context *ctx, const mmk_stream *s, solve_options o,
                               mmk_stream *solution)
 {
-    o.rhs = o.x0 = o.precond_from = NULL;
+    o.rhs = o.rhs ? "FILE" : NULL;
+    o.x0 = o.x0 ? "FILE" : NULL;
+    o.precond = o.precond_from ? NULL : o.precond;
+    o.precond_from = o.precond_from ? "FILE" : NULL;
     text_add(&solution->history, text_string(&s->history));
     return stream_record(ctx, solution, "mmsolve", solve_option_table, &o);
 }

@@ -32,6 +32,7 @@ typedef enum {
 typedef struct {
     solve_ending ending;
     int iterations;
+    bool zero_rhs;
     double relative_residual, backward_error;
     double measure;       /* of the stopping test */
     double rounding;      /* eps || |A| |x| || / ||b|| */

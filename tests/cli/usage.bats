@@ -42,6 +42,8 @@ source "$BATS_TEST_DIRNAME/common.bash"
         fails 2 ' --' "$command </dev/null"
     done
     fails 2 'unexpected' 'mmscale A.mtx A.mtx'
+    fails 2 'only once' 'mmsolve -b - <A.mtx'
+    fails 2 'different files' 'mmsolve A.mtx -o x --report x'
     fails 2 'usage' 'mmget'
     fails 2 'usage' 'mmgen'
 }

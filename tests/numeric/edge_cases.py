@@ -174,10 +174,33 @@ def test_scalings_that_would_overflow():
 
 
 def test_no_entry_underflows():
-    a = sparse([[1e200, 1e-200], [1e-200, 1e200]])
+    a = sp.block_diag([sparse([[1e10, 1e-300], [0, 1e10]]), 1e5 * tridiagonal(3)])
     save("A", a)
-    assert "unscaled" in run("mmscale A -o s").said
-    assert np.array_equal(get("original", "s").toarray(), a.toarray())
+    for method in ("product", "symmetric", "equilibrate"):
+        assert "1 tiny entry" in run(f"mmscale --method {method} A -o s").said
+        assert np.allclose(get("original", "s").toarray(), a.toarray(), rtol=1e-15, atol=0)
+        assert np.allclose(get("matrix", "s").diagonal()[2:], 1)
+
+
+def test_a_subnormal_b_gets_no_false_verdict():
+    save("A", sparse([[0.3]]))
+    save("b", [1e-320])
+    assert "double precision" in solve("mmsolve A -b b", 3).said
+
+
+def test_a_poor_start_is_not_called_singular():
+    save("A", tridiagonal(50))
+    save("x0", np.full(50, 1e15))
+    assert "iteration limit" in solve("mmsolve A --x0 x0 --max-iter 5 -p none", 3).said
+    assert np.allclose(solve("mmsolve A --x0 x0").x, 1)
+
+
+def test_matching_under_strong_convection():
+    # Every augmenting path crosses the whole grid, among ties.
+    for a in (grid(120, 5.0), grid(61, 5.0), sp.kronsum(grid(20, 9.0), tridiagonal(20))):
+        save("A", a)
+        body = abs(get("matrix", "<(mmscale A)").tocsr())
+        assert np.abs(body.diagonal() - 1).max() <= 1e-10 and body.max() <= 1 + 1e-10
 
 
 def test_a_dense_row_and_column():

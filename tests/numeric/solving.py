@@ -103,6 +103,9 @@ def test_auto_suits_the_method_that_the_user_names():
     for a, method in ((grid(50), "cg"), (grid(10) - 1.1 * sp.eye(100), "minres")):
         b = system(a)
         assert residual(a, solve(f"mmsolve A -b b --krylov {method}").x, b) <= 1e-8
+    b = system(grid(10))
+    for filters in ("mmorder-xpablo --max-block 25", BLOCKS):
+        assert residual(grid(10), solve(f"< A {filters} | mmsolve -b b --krylov cg").x, b) <= 1e-8
 
 
 def test_the_last_structure_suggests_the_preconditioner():
@@ -205,6 +208,13 @@ def test_the_best_iterate_is_written_and_marked():
         assert done.report["converged"] is False and done.iterations == 10
         assert b"\n% unconverged" in done.stdout and done.said.count("\n") == 1
         assert np.isclose(residual(a, done.x, b), np.loadtxt("h")[:, 1].min())
+
+
+def test_a_failure_replaces_the_old_report():
+    system(sp.diags([1.0, 0.0]))
+    for name, status in (("A", 4), ("absent", 1)):
+        report = solve(f"mmsolve {name}", status).report
+        assert report["converged"] is False and report["status"] == status and report["message"]
 
 
 def test_divergence_ends_early():

@@ -121,10 +121,10 @@ int cli_main(const tool *t, int argc, char **argv)
         mmk_set_threads(&ctx, s.common.threads);
         status = run_tool(&s);
     }
-    close(STDOUT_FILENO); /* the next stage need not wait for the memory to be freed */
     console_clear(&screen);
     if (status != MMK_OK)
         console_say(&screen, "", mmk_message(&ctx));
+    close(STDOUT_FILENO); /* the next stage need not wait for the memory to be freed */
     mmk_stream_free(s.input);
     mmk_stream_free(s.result);
     arena_free(&s.memory);

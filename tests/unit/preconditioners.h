@@ -7,10 +7,10 @@
 
 #include "scalars.h"
 
-/* A dominant matrix of any symmetry, with scattered blocks and a cover. */
-static inline mmk_stream *random_covered_stream(fixture *t, mmk_field field, int n)
+/* A dominant matrix with scattered blocks and a cover. The trials take the symmetries in turn. */
+static inline mmk_stream *random_covered_stream(fixture *t, mmk_field field, int n, int trial)
 {
-    symmetry_kind symmetry = (symmetry_kind)random_between(t, 0, field == MMK_COMPLEX ? 2 : 1);
+    symmetry_kind symmetry = (symmetry_kind)(trial % (field == MMK_COMPLEX ? 3 : 2));
     const number *dense = random_dominant(t, field, n, 0.25, symmetry);
     matrix a = sparse_of(t, field, n, dense, symmetry == SYMMETRY_GENERAL ? 0.05 : 0);
     mmk_stream *s = stream_of(t, &a, symmetry);

@@ -194,6 +194,36 @@ static void large_matchings_have_certificates(void **state)
     }
 }
 
+/* Under strong convection the duals change across the whole grid, so searches grow long. */
+static void long_searches_have_certificates(void **state)
+{
+    fixture *t = *state;
+    enum { SIDE = 30, N = SIDE * SIDE };
+    matrix a;
+    CHECK_OK(t, matrix_new_sparse(t->ctx, &t->memory, N, N, (mmk_offset)5 * N, MMK_REAL, &a));
+    for (int trial = 0; trial < 6; trial++) {
+        begin_case(t, "trial %d", trial);
+        double wind = 5 << trial / 2, noise = trial % 2 * 0.2;
+        const double stencil[] = {-1 - wind, -1 - wind, 4, -1 + wind, -1 + wind};
+        for (int i = 0, p = 0; i < N; i++) {
+            const int column[] = {i - SIDE, i % SIDE ? i - 1 : -1, i, (i + 1) % SIDE ? i + 1 : -1,
+                                  i + SIDE};
+            for (int k = 0; k < COUNT(column); k++) {
+                if (column[k] >= 0 && column[k] < N) {
+                    a.index[p] = column[k];
+                    set_value(&a, p++, stencil[k] * (1 + noise * random_uniform(&t->seed)));
+                }
+            }
+            a.start[i + 1] = p;
+        }
+        matching m;
+        CHECK(t, find(t, &a, MATCH_PRODUCT, &m).rank == N);
+        check_duals(t, &a, &m);
+        merit found = find(t, &a, MATCH_BOTTLENECK, &m);
+        CHECK(t, found.rank == N && rank_above(t, &a, found.smallest) < N);
+    }
+}
+
 static void large_ranks_agree_with_a_plain_search(void **state)
 {
     fixture *t = *state;
@@ -235,6 +265,7 @@ int main(void)
         UNIT_TEST(bottleneck_is_the_best_of_all_permutations),
         UNIT_TEST(rank_is_the_most_that_can_be_matched),
         UNIT_TEST(large_matchings_have_certificates),
+        UNIT_TEST(long_searches_have_certificates),
         UNIT_TEST(large_ranks_agree_with_a_plain_search),
         UNIT_TEST(ties_move_no_row),
         UNIT_TEST(unmatched_lines_are_named_in_the_users_numbering),

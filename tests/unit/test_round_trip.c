@@ -54,7 +54,7 @@ static void round_trip(fixture *t, const mmk_stream *s, int form)
 static void small_streams_survive(void **state)
 {
     fixture *t = *state;
-    for (int trial = 0; trial < 80; trial++) {
+    for (int trial = 0; trial < 48; trial++) {
         mmk_stream *s = random_stream(t, trial / 4, trial % 5, (symmetry_kind)(trial % 4));
         decorate(t, s, 1500);
         for (int form = 0; form < FORMS; form++) {

@@ -139,7 +139,7 @@ static void equilibration_passes_over_empty_lines(void **state)
 
 /* With 1 on the diagonal and 10 above it, the exact scalings span 10^(n - 1). Centred, they fit
  * for n = 600 but not for n = 700. */
-static void scalings_are_centred_and_else_given_up(void **state)
+static void scalings_are_centred_and_else_warned(void **state)
 {
     fixture *t = *state;
     for (int n = 600; n <= 700; n += 100) {
@@ -158,21 +158,22 @@ static void scalings_are_centred_and_else_given_up(void **state)
     }
 }
 
+/* A scaling that falls short of its goal for this reason must say so. */
 static void no_entry_overflows_or_underflows(void **state)
 {
     fixture *t = *state;
     static const char *const methods[] = {"product", "symmetric", "equilibrate"};
-    int given_up = 0;
+    int warned = 0;
     for (int trial = 0; trial < 300; trial++) {
         matrix a = random_matrix(t, trial, SYMMETRY_GENERAL, 200 + 2 * trial);
         mmk_stream *s = scale(t, &a, SYMMETRY_GENERAL, methods[trial % 3]);
-        if (log_has(t, "overflow"))
-            given_up++;
+        if (log_has(t, "underflow"))
+            warned++;
         else if (trial % 3 == 0)
             check_unit_diagonal_on_top(t, &s->body);
         mmk_stream_free(s);
     }
-    assert_in_range(given_up, 30, 270);
+    assert_in_range(warned, 30, 270);
 }
 
 static void steps_compose_in_any_order(void **state)
@@ -203,7 +204,7 @@ int main(void)
         UNIT_TEST(equilibration_brings_every_line_to_one),
         UNIT_TEST(symmetric_method_brings_every_line_to_one),
         UNIT_TEST(equilibration_passes_over_empty_lines),
-        UNIT_TEST(scalings_are_centred_and_else_given_up),
+        UNIT_TEST(scalings_are_centred_and_else_warned),
         UNIT_TEST(no_entry_overflows_or_underflows),
         UNIT_TEST(steps_compose_in_any_order),
     };

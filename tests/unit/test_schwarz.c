@@ -66,7 +66,7 @@ static void check_fused_product(fixture *t, const mmk_stream *s, const precond *
 static void check_methods(fixture *t, const char *keys, bool jacobi)
 {
     for (int n = 1; n < 30; n += 6) {
-        mmk_stream *s = random_covered_stream(t, SCALAR_FIELD, n);
+        mmk_stream *s = random_covered_stream(t, SCALAR_FIELD, n, n / 6 + 1);
         for (const struct method *method = methods; method < methods + COUNT(methods); method++) {
             const number *v = random_vector(t, SCALAR_FIELD, n);
             const number *truth = by_definition(t, s, method, jacobi, v);
@@ -107,7 +107,7 @@ static void block_gs_inverts_the_block_triangles(void **state)
 {
     fixture *t = *state;
     enum { N = 25 };
-    mmk_stream *s = random_covered_stream(t, SCALAR_FIELD, N);
+    mmk_stream *s = random_covered_stream(t, SCALAR_FIELD, N, 0);
     const mmk_index *block = stream_values(s, "blocks");
     number *lower = dense_of(t, &s->body), *upper = dense_of(t, &s->body),
            *d = dense_of(t, &s->body);

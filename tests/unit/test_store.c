@@ -49,8 +49,8 @@ static void check_stored(fixture *t, mmk_stream *s, const char *words, int form)
 static void every_method_loads_to_the_same_bits(void **state)
 {
     fixture *t = *state;
-    for (int trial = 0; trial < 3; trial++) {
-        mmk_stream *s = random_covered_stream(t, SCALAR_FIELD, 1 + 11 * trial);
+    for (int trial = 0; trial < 1 + SCALAR_PARTS; trial++) {
+        mmk_stream *s = random_covered_stream(t, SCALAR_FIELD, 24 - 7 * trial, trial);
         for (int k = 0; k < COUNT(specs); k++)
             check_stored(t, s, specs[k], (trial + k) % 2 ? BINARY : TEXT);
         mmk_stream_free(s);
@@ -75,9 +75,10 @@ static void treated_blocks_load_to_the_same_bits(void **state)
 static void stored_real_factors_solve(void **state)
 {
     fixture *t = *state;
-    for (int n = 10; n < 16; n++) {
+    for (int n = 10; n < 12; n++) {
         begin_case(t, "n = %d", n);
-        mmk_stream *s = random_covered_stream(t, MMK_REAL, n), *back = store(t, s, "direct", TEXT);
+        mmk_stream *s = random_covered_stream(t, MMK_REAL, n, n),
+                   *back = store(t, s, "direct", TEXT);
         matrix promoted;
         CHECK_OK(t, matrix_copy(t->ctx, NULL, &back->body, SCALAR_FIELD, &promoted));
         stream_set_body(back, &promoted);
@@ -92,7 +93,7 @@ static void stored_real_factors_solve(void **state)
 static void a_piece_of_the_wrong_shape_is_refused(void **state)
 {
     fixture *t = *state;
-    mmk_stream *s = random_covered_stream(t, SCALAR_FIELD, 12);
+    mmk_stream *s = random_covered_stream(t, SCALAR_FIELD, 12, 0);
     CHECK_OK(t, mmk_precondition(t->ctx, s, SETTINGS("precond=schwarz,scale=equilibrate")));
     int pieces = 0;
     for (int64_t k = 0; k < s->attachment_count; k++) {

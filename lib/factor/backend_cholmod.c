@@ -85,11 +85,16 @@ mmk_status factor_with_cholmod(mmk_context *ctx, const factor_request *r, raw_fa
     common.supernodal = r->supernodal ? CHOLMOD_SUPERNODAL : CHOLMOD_SIMPLICIAL;
     common.quick_return_if_not_posdef = true;
     common.grow2 = 0; /* no spare room for updates */
-    /* CHOLMOD starts four threads for trifles, whatever it is asked for. */
-    int levels = r->threaded ? 0 : forbid_new_teams();
+    /* The supernodal code starts four threads for trifles, whatever it is asked for. BLAS must not
+     * count on a team while they are forbidden. */
+    bool confined = r->supernodal && !r->threaded;
+    int blas_threads = confined ? blas_set_threads(1) : 0,
+        levels = confined ? forbid_new_teams() : 0;
     cholmod_factor *factor = factorise(r, &common);
-    if (!r->threaded)
+    if (confined) {
         allow_new_teams(levels);
+        blas_set_threads(blas_threads);
+    }
     mmk_status status = MMK_BREAKDOWN;
     if (!factor ||
         (factor->minor == factor->n && factor->is_super &&

@@ -42,7 +42,7 @@ void header_describe_stream(text *out, const mmk_stream *s, bool with_version)
     if (with_version)
         text_printf(out, "%sstream %d\n", HEADER_MARK, FORMAT_VERSION);
     for (const char *line = text_string(&s->comments); *line; line += strcspn(line, "\n") + 1) {
-        bool reserved = strncmp(line, &HEADER_MARK[1], strlen(HEADER_MARK) - 1) == 0;
+        bool reserved = strncmp(line, &HEADER_MARK[1], strlen(HEADER_MARK) - 2) == 0;
         add_marked(out, reserved ? HEADER_MARK "comment " : "%", line, strcspn(line, "\n"));
     }
     for (const char *line = text_string(&s->history); *line; line += strcspn(line, "\n") + 1)

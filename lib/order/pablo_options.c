@@ -82,7 +82,7 @@ static mmk_status gamma_from_fraction(mmk_context *ctx, const matrix *a, pablo_o
     for (mmk_offset p = 0; p < matrix_entries(a); p++)
         if (!matrix_is_zero(a, p))
             size[count++] = matrix_magnitude(a, p);
-    mmk_offset dropped = (mmk_offset)(o->gamma_fraction * (double)count);
+    mmk_offset dropped = (mmk_offset)(o->gamma_fraction * (double)count * (1 + 2 * DBL_EPSILON));
     o->gamma = dropped > 0 ? select_rank(size, count, dropped - 1) : 0;
     free(size);
     return MMK_OK;

@@ -121,7 +121,7 @@ static mmk_status make_blocks(mmk_context *ctx, const precond_setup *setup, cons
     int team = team_size(ctx, 16 * matrix_entries(setup->a));
 #pragma omp parallel num_threads(team < count ? team : count)
     {
-        if (!setup->stored && !setup->block)
+        if (!setup->stored && !setup->block && matrix_entries(setup->a) > 1 << 16)
             prepare_heap();
         worker w = {.ctx = worker_context()};
         arena own = {0};

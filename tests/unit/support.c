@@ -1,8 +1,6 @@
 /* The fixture and its checks. */
 #include "support.h"
 
-#include "factor/blas.h"
-
 static void keep_message(void *data, mmk_log_level level, const char *message)
 {
     (void)level;
@@ -16,7 +14,6 @@ int fixture_new(void **state)
         return -1;
     t->seed = 2010;
     mmk_set_threads(t->ctx, 1);
-    blas_set_threads(1); /* as stream_preconditioner() does for everything below it */
     mmk_set_log(t->ctx, keep_message, &t->log);
     return 0;
 }

@@ -1,11 +1,17 @@
 plain_sources += \
+    lib/io/archive.c lib/io/archive.h \
     lib/io/assemble.c lib/io/assemble.h \
     lib/io/binary.c lib/io/binary.h \
+    lib/io/bundle.c lib/io/bundle.h \
     lib/io/checksum.c lib/io/checksum.h \
     lib/io/entries.c lib/io/entries.h \
+    lib/io/foreign.c lib/io/foreign.h \
+    lib/io/fortran.c lib/io/fortran.h \
     lib/io/get.c \
+    lib/io/harwell.c lib/io/harwell.h \
     lib/io/header.h lib/io/header_read.c lib/io/header_write.c \
     lib/io/lines.c lib/io/lines.h \
+    lib/io/lists.c lib/io/lists.h \
     lib/io/market.c lib/io/market.h \
     lib/io/read.c lib/io/read.h \
     lib/io/sink.c lib/io/sink.h \
@@ -14,4 +20,4 @@ plain_sources += \
     lib/io/stream.c lib/io/stream.h \
     lib/io/transform.c lib/io/transform.h \
     lib/io/validate.c lib/io/validate.h \
-    lib/io/write.c lib/io/write.h lib/io/write_text.c
+    lib/io/write.c lib/io/write.h lib/io/write_plain.c lib/io/write_text.c

@@ -256,3 +256,34 @@ mmk_status assemble_dense(mmk_context *ctx, const char *name, entry_list *list,
     }
     return check_diagonal(ctx, name, a, symmetry);
 }
+
+/* Whether there are entries on one side of the diagonal only, and some on the diagonal. */
+static bool is_triangle(const matrix *a)
+{
+    bool below = false, above = false, on = false;
+    for (mmk_index i = 0; i < a->rows && !(below && above); i++) {
+        if (a->start[i] < a->start[i + 1]) {
+            mmk_index first = a->index[a->start[i]], last = a->index[a->start[i + 1] - 1];
+            below = below || first < i;
+            above = above || last > i;
+            on = on || first == i || last == i;
+        }
+    }
+    return a->rows == a->cols && below != above && on;
+}
+
+mmk_status assemble_body(mmk_context *ctx, const char *name, entry_list *list, bool mirror,
+                         mmk_stream *s)
+{
+    if (mirror && s->body.rows != s->body.cols)
+        return FAIL(ctx, MMK_BAD_INPUT, "%s: --mirror needs a square matrix", name);
+    if (mirror && s->symmetry == SYMMETRY_GENERAL)
+        s->symmetry = SYMMETRY_SYMMETRIC;
+    TRY(assemble_sparse(ctx, name, list, s->symmetry, &s->body));
+    if (s->values == VALUES_PATTERN)
+        log_message(ctx, MMK_NOTE, "%s: a pattern with no values; read its entries as 1", name);
+    if (s->symmetry == SYMMETRY_GENERAL && s->history.length == 0 && is_triangle(&s->body))
+        log_message(ctx, MMK_NOTE, "%s: only one triangle has entries; if it stands for a symmetric "
+                    "matrix, pass --mirror", name);
+    return MMK_OK;
+}

@@ -3,7 +3,7 @@
 #define MMK_IO_ASSEMBLE_H
 
 #include "io/entries.h"
-#include "sparse/matrix.h"
+#include "io/stream.h"
 
 /* On entry `a` gives the shape and field. Both may take over the list's arrays, and name the file
  * as `name` in messages. */
@@ -16,5 +16,10 @@ mmk_status assemble_sparse(mmk_context *ctx, const char *name, entry_list *list,
 /* The list runs down the columns: unless the symmetry is general, those of the lower triangle. */
 mmk_status assemble_dense(mmk_context *ctx, const char *name, entry_list *list,
                           symmetry_kind symmetry, matrix *a);
+
+/* assemble_sparse() for a stream's body, by its banner or as `mirror` overrules that, with a note
+ * on a pattern, and on a general matrix that looks like one triangle of a symmetric one. */
+mmk_status assemble_body(mmk_context *ctx, const char *name, entry_list *list, bool mirror,
+                         mmk_stream *s);
 
 #endif

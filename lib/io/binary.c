@@ -6,7 +6,7 @@
 #include "io/checksum.h"
 #include "io/header.h"
 
-enum { CHUNK_SIZE = 1 << 18 };
+enum { BINARY_MAGIC_SIZE = 8, CHUNK_SIZE = 1 << 18 };
 
 static const char magic[BINARY_MAGIC_SIZE] = {'\x89', 'M', 'M', 'K', '\r', '\n', '\x1a', '\n'};
 

@@ -6,7 +6,7 @@
 #include "io/source.h"
 #include "io/stream.h"
 
-enum { BINARY_MAGIC_SIZE = 8 };
+
 
 bool binary_recognised(const char *bytes, size_t count);
 /* Indices are not checked here: see validate.h. */

@@ -11,7 +11,7 @@
 #include "base/threads.h"
 #include "io/spelling.h"
 
-enum { CHUNK_BYTES = 1 << 13, MOST_CHUNKS = LINES_WINDOW / CHUNK_BYTES + 1 };
+enum { MOST_CHUNKS = 32, SHORTEST_CHUNK = 4096 };
 
 /* Whole lines for one thread, parsed into the list from `slot` on: there is room for one entry
  * from each line. */
@@ -175,9 +175,11 @@ VECTORISED static int64_t count_newlines(const char *c, const char *end)
 static int split_window(reader *r, mmk_offset *room)
 {
     lines *l = r->lines;
+    ptrdiff_t size = (l->last - l->next) / MOST_CHUNKS + 1;
+    size = size < SHORTEST_CHUNK ? SHORTEST_CHUNK : size;
     int count = 0;
     for (*room = r->list->count; l->next < l->last; count++) {
-        const char *cut = l->last - l->next > CHUNK_BYTES ? l->next + CHUNK_BYTES : l->last;
+        const char *cut = l->last - l->next > size ? l->next + size : l->last;
         const char *end = (const char *)memchr(cut - 1, '\n', (size_t)(l->last - cut + 1)) + 1;
         r->chunks[count] = (chunk){.first = l->next, .end = end, .line = l->number, .slot = *room};
         int64_t newlines = count_newlines(l->next, end);
@@ -200,17 +202,16 @@ static bool regrow(void *pointer, mmk_offset used, mmk_offset capacity, size_t s
     return true;
 }
 
-/* The size line is believed only as far as the data read so far makes it plausible. */
-static mmk_status reserve(mmk_context *ctx, const entry_layout *layout, entry_list *list,
+mmk_status entries_reserve(mmk_context *ctx, const entry_layout *layout, entry_list *list,
                           mmk_offset room)
 {
     if (room <= list->capacity && list->value)
         return MMK_OK;
-    mmk_offset capacity = 4 * room;
+    mmk_offset capacity = room + room / 2;
     if (layout->expected >= 0) {
         mmk_offset plausible = room < 1 << 20 ? 1 << 23 : 8 * room;
         capacity = (layout->expected < plausible ? layout->expected : plausible) + 64;
-        capacity = capacity < room ? room + LINES_WINDOW : capacity;
+        capacity = capacity < room ? room + room / 4 : capacity;
     }
     bool grown =
         regrow(&list->value, list->count, capacity, sizeof(double) * (size_t)layout->values);
@@ -248,7 +249,7 @@ static mmk_status read_window(mmk_context *ctx, reader *r)
 {
     mmk_offset room;
     int count = split_window(r, &room);
-    TRY(reserve(ctx, r->layout, r->list, room));
+    TRY(entries_reserve(ctx, r->layout, r->list, room));
     mmk_status fetched = MMK_OK;
 #pragma omp parallel for schedule(dynamic) num_threads(team_size(ctx, 2048 * (int64_t)count))
     for (int k = -1; k < count; k++) {
@@ -286,7 +287,7 @@ static mmk_status read_all(mmk_context *ctx, reader *r)
     lines *l = r->lines;
     entry_list *list = r->list;
     mmk_offset expected = r->layout->expected;
-    TRY(reserve(ctx, r->layout, list, 0));
+    TRY(entries_reserve(ctx, r->layout, list, 0));
     if (l->next == l->last)
         TRY(lines_refill(ctx, l));
     while (l->next < l->last && (expected < 0 || r->surplus <= 2 * expected + (1 << 20))) {

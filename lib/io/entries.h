@@ -21,6 +21,10 @@ typedef struct {
 
 /* Read to the end of the input. Free the list even on failure. */
 mmk_status entries_read(mmk_context *ctx, lines *l, const entry_layout *layout, entry_list *list);
+/* Make room for this many entries. The expected number is believed only as far as those read so
+ * far make it plausible. */
+mmk_status entries_reserve(mmk_context *ctx, const entry_layout *layout, entry_list *list,
+                           mmk_offset room);
 void entries_free(entry_list *list);
 
 #endif

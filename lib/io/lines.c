@@ -7,45 +7,67 @@
 #include "base/memory.h"
 
 /* The margin takes a supplied newline, and lets parsers read a few bytes past a line's end. */
-enum { MARGIN = 64, STRIDE = LINES_WINDOW + MARGIN };
+enum { MARGIN = 64, USUAL_WINDOW = 1 << 18 };
 
 mmk_status lines_open(mmk_context *ctx, source *input, lines *l)
 {
-    *l = (lines){.input = input, .name = input->name, .buffers = NEW(2 * (int64_t)STRIDE, char)};
-    if (!l->buffers)
-        return OUT_OF_MEMORY(ctx);
-    l->next = l->last = l->filled = l->buffers + STRIDE;
+    *l = (lines){.input = input, .name = input->name, .size = {USUAL_WINDOW, USUAL_WINDOW}};
+    for (int k = 0; k < 2; k++)
+        if (!(l->window[k] = NEW(USUAL_WINDOW + MARGIN, char)))
+            return OUT_OF_MEMORY(ctx);
+    l->next = l->last = l->filled = l->window[0];
     return MMK_OK;
 }
 
 void lines_close(lines *l)
 {
-    free(l->buffers);
-    l->buffers = NULL;
+    free(l->window[0]);
+    free(l->window[1]);
+    *l = (lines){0};
+}
+
+static mmk_status widen(mmk_context *ctx, lines *l, size_t needed)
+{
+    size_t *size = &l->size[l->current];
+    if (needed >= LONGEST_LINE)
+        return FAIL_AT(ctx, l, l->number + 1, MMK_TOO_LARGE,
+                       "a line longer than the limit of 64 MiB; is this a matrix file?");
+    if (needed < *size)
+        return MMK_OK;
+    size_t larger_size = 4 * needed < LONGEST_LINE ? 4 * needed : LONGEST_LINE;
+    char *wider = realloc(l->window[l->current], larger_size + MARGIN);
+    if (!wider)
+        return OUT_OF_MEMORY(ctx);
+    l->window[l->current] = wider;
+    *size = larger_size;
+    return MMK_OK;
 }
 
 mmk_status lines_refill(mmk_context *ctx, lines *l)
 {
-    char *window = l->last < l->buffers + STRIDE ? l->buffers + STRIDE : l->buffers;
-    size_t kept = (size_t)(l->filled - l->last), got;
-    memcpy(window, l->last, kept);
-    TRY(source_read(ctx, l->input, window + kept, LINES_WINDOW - kept, &got));
-    l->bytes += (int64_t)got;
-    char *filled = window + kept + got;
-    memset(filled, 0, MARGIN);
-    if (kept + got < LINES_WINDOW && filled > window && filled[-1] != '\n') {
-        l->unterminated = true;
-        *filled++ = '\n';
+    size_t length = (size_t)(l->filled - l->last), whole = 0;
+    l->current = !l->current;
+    TRY(widen(ctx, l, length));
+    memcpy(l->window[l->current], l->last, length);
+    for (bool ended = false; whole == 0 && !ended;) {
+        size_t got;
+        TRY(widen(ctx, l, length));
+        char *window = l->window[l->current];
+        TRY(source_read(ctx, l->input, window + length, l->size[l->current] - length, &got));
+        l->bytes += (int64_t)got;
+        length += got;
+        ended = length < l->size[l->current];
+        memset(window + length, 0, MARGIN);
+        if (ended && length > 0 && window[length - 1] != '\n') {
+            l->unterminated = true;
+            window[length++] = '\n';
+        }
+        for (whole = length; whole > 0 && window[whole - 1] != '\n';)
+            whole--;
     }
-    const char *last = filled;
-    while (last > window && last[-1] != '\n')
-        last--;
-    if (last == window && filled > window)
-        return FAIL_AT(ctx, l, l->number + 1, MMK_TOO_LARGE,
-                       "a line longer than the limit of 256 KiB; is this a matrix file?");
-    l->next = window;
-    l->last = last;
-    l->filled = filled;
+    l->next = l->window[l->current];
+    l->last = l->next + whole;
+    l->filled = l->next + length;
     return MMK_OK;
 }
 

@@ -4,12 +4,14 @@
 
 #include "io/source.h"
 
-enum { LINES_WINDOW = 1 << 18 }; /* also the limit on a line's length */
+enum { LONGEST_LINE = 1 << 26 };
 
 typedef struct {
     source *input;
     const char *name;
-    char *buffers;           /* two windows, filled in turn */
+    char *window[2]; /* filled in turn; each grows if a line does not fit */
+    size_t size[2];
+    int current;
     const char *next, *last; /* the unread whole lines, each ending in a newline */
     const char *filled;      /* the end of the part line that follows them */
     int64_t number;          /* of the line taken last */

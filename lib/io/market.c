@@ -8,6 +8,7 @@
 
 #include "io/assemble.h"
 #include "io/header.h"
+#include "io/lists.h"
 #include "io/spelling.h"
 #include "io/validate.h"
 
@@ -20,7 +21,9 @@ typedef struct {
     header_reader header;
     entry_layout layout;
     entry_list list;
-    bool vector, array, integer; /* from the banner */
+    bool vector, array; /* from the banner */
+    int titles;         /* lines of words before any banner or numbers */
+    
 } market_reader;
 
 /* The rest of the line if it is a banner, in any case and with any number of '%'; else NULL. */
@@ -35,7 +38,7 @@ static const char *after_banner_word(const char *c, const char *end)
     while ((next = skip_filler(next, end)) < end && *next == ',')
         next++;
     bool object = strncasecmp(next, "matrix", 6) == 0 || strncasecmp(next, "vector", 6) == 0;
-    return object || percents > 1 ? next : NULL;
+    return object || percents > 1 || memmem(next, (size_t)(end - next), "oordinate", 9) ? next : NULL;
 }
 
 static bool read_banner_word(market_reader *m, const char *word)
@@ -48,7 +51,7 @@ static bool read_banner_word(market_reader *m, const char *word)
     for (size_t k = 0; k < sizeof fields / sizeof *fields; k++) {
         if (strcasecmp(word, fields[k].word) == 0) {
             m->layout.values = fields[k].values;
-            m->integer = strstr(fields[k].word, "integer");
+            m->stream->values = fields[k].values == 0 ? VALUES_PATTERN : strstr(fields[k].word, "integer") ? VALUES_INTEGER : VALUES_ANY;
             return true;
         }
     }
@@ -99,12 +102,40 @@ static bool starts_with_number(const char *first, const char *end)
     return spelled_number(&unheard, &line, &value) == MMK_OK;
 }
 
-/* Read up to the first line of numbers, which is returned. A few lines of title may stand above
- * the banner. */
+/* Whether a line that does not start with a number may yet be a spoilt line of them. */
+static bool starts_like_number(const char *c)
+{
+    return strchr("0123456789+-.", *c) || strncasecmp(c, "nan", 3) == 0 || strncasecmp(c, "inf", 3) == 0;
+}
+
+/* Whether one of the next few lines is a banner. */
+static bool banner_follows(const lines *l)
+{
+    const char *c = l->next;
+    for (int k = 0; k < MOST_TITLE_LINES && c < l->last; k++) {
+        const char *end = memchr(c, '\n', (size_t)(l->last - c));
+        if (after_banner_word(c, end))
+            return true;
+        c = end + 1;
+    }
+    return false;
+}
+
+/* A few lines of title may stand above the banner, or of headings above bare numbers. */
+static bool is_title(market_reader *m, const char *c, const char *end)
+{
+    if (m->layout.has_banner || m->titles == MOST_TITLE_LINES ||
+        ((starts_with_number(c, end) || starts_like_number(c)) && !banner_follows(&m->lines)))
+        return false;
+    m->titles++;
+    return true;
+}
+
+/* Read up to the first line of numbers, which is returned. */
 static mmk_status read_header(mmk_context *ctx, market_reader *m, const char **first,
                               const char **end)
 {
-    for (int titles = 0;;) {
+    for (;;) {
         TRY(header_next_line(ctx, &m->header, first, end));
         if (!*first)
             return FAIL_AT(ctx, &m->lines, m->lines.number, MMK_BAD_INPUT, "%s",
@@ -121,10 +152,10 @@ static mmk_status read_header(mmk_context *ctx, market_reader *m, const char **f
             TRY(stream_add_comment(ctx, m->stream, c + 1, *end));
         else if (spelled_line_open(c, *end, INT32_MAX).count == 0)
             continue;
-        else if (m->layout.has_banner || starts_with_number(c, *end) || ++titles > MOST_TITLE_LINES)
-            return header_finish(ctx, &m->header);
-        else
+        else if (is_title(m, c, *end))
             TRY(stream_add_comment(ctx, m->stream, c, *end));
+        else
+            return header_finish(ctx, &m->header);
     }
 }
 
@@ -174,7 +205,7 @@ static mmk_status parse_first_line(mmk_context *ctx, market_reader *m, const cha
     const read_options *options = m->options;
     entry_layout *layout = &m->layout;
     bool triplets = options->format == FORMAT_TRIPLETS;
-    if (!starts_with_number(first, end))
+    if (!starts_with_number(first, end) && !starts_like_number(skip_filler(first, end)))
         return FAIL(ctx, MMK_BAD_INPUT, "no Matrix Market banner; is this a matrix file?");
     if (options->format == FORMAT_AUTO && !options->vectors)
         return FAIL(ctx, MMK_BAD_INPUT,
@@ -193,6 +224,11 @@ static mmk_status parse_first_line(mmk_context *ctx, market_reader *m, const cha
     }
     if (triplets && (count < 2 || count > 4))
         return FAIL(ctx, MMK_BAD_INPUT, "found %d numbers, expected 'row column value'", count);
+    if (m->titles > 0)
+        log_message(ctx, MMK_NOTE, "%s: took the words above line %" PRId64 " for headings",
+                    m->lines.name, m->lines.number);
+    if (triplets && count == 2)
+        m->stream->values = VALUES_PATTERN;
     m->array = !triplets;
     layout->indices = triplets ? 2 : 0;
     layout->values = count - layout->indices;
@@ -213,15 +249,22 @@ static mmk_status build_columns(mmk_context *ctx, market_reader *m)
     return matrix_transpose(ctx, NULL, &by_rows, &m->stream->body);
 }
 
-/* Triplets give the smallest square matrix that holds them. */
+/* Triplets give the smallest matrix that holds them. */
 static mmk_status size_from_indices(mmk_context *ctx, market_reader *m)
 {
-    mmk_index n = 0;
+    const entry_list *list = &m->list;
+    mmk_index *size = m->layout.size;
+    size[0] = size[1] = 0;
     for (int k = 0; k < 2; k++)
-        for (mmk_offset p = 0; p < m->list.count; p++)
-            n = m->list.index[k][p] < n ? n : m->list.index[k][p] + 1;
-    m->layout.size[0] = m->layout.size[1] = n;
-    return check_size(ctx, n, n, m->list.count);
+        for (mmk_offset p = 0; p < list->count; p++)
+            size[k] = list->index[k][p] < size[k] ? size[k] : list->index[k][p] + 1;
+    if (m->layout.values == 1 && list->count > 1 && list->index[0][0] == size[0] - 1 &&
+        list->index[1][0] == size[1] - 1 && list->value[0] == (double)(list->count - 1))
+        return FAIL(ctx, MMK_BAD_INPUT, "%s: the first line could be a size line or an entry; put a "
+                    "%%%%MatrixMarket banner above it, or move the entry down", m->lines.name);
+    if (m->options->mirror)
+        size[0] = size[1] = size[0] > size[1] ? size[0] : size[1];
+    return check_size(ctx, size[0], size[1], list->count);
 }
 
 /* Supply what the lines left out: the ones of a pattern, and the column of a vector. */
@@ -234,21 +277,17 @@ static mmk_status complete_list(mmk_context *ctx, market_reader *m)
             return OUT_OF_MEMORY(ctx);
         for (mmk_offset p = 0; p < list->count; p++)
             list->value[p] = 1;
-        log_message(ctx, MMK_NOTE, "%s: a pattern with no values; read its entries as 1",
-                    m->lines.name);
     }
     if (m->layout.indices == 1) {
         if (!(list->index[1] = NEW(list->count, mmk_index)))
             return OUT_OF_MEMORY(ctx);
         memset(list->index[1], 0, (size_t)list->count * sizeof(mmk_index));
     }
-    for (mmk_offset p = 0; m->integer && p < list->count; p++) {
+    for (mmk_offset p = 0; m->stream->values == VALUES_INTEGER && p < list->count; p++) {
         if (list->value[p] != floor(list->value[p])) {
-            log_message(ctx, MMK_NOTE,
-                        "%s: the banner says integer, but the values are real; "
-                        "read them as they stand",
-                        m->lines.name);
-            break;
+            log_message(ctx, MMK_NOTE, "%s: the banner says integer, but the values are real; "
+                        "read them as they stand", m->lines.name);
+            m->stream->values = VALUES_ANY;
         }
     }
     return MMK_OK;
@@ -258,6 +297,9 @@ static mmk_status build_body(mmk_context *ctx, market_reader *m)
 {
     mmk_stream *s = m->stream;
     const char *name = m->lines.name;
+    bool mirror = m->options->mirror && s->symmetry == SYMMETRY_GENERAL;
+    if (mirror && (m->array || s->attachment_count > 0))
+        return FAIL(ctx, MMK_BAD_INPUT, "%s: --mirror needs a coordinate matrix with no attachments", name);
     if (!m->layout.has_banner && m->array)
         return build_columns(ctx, m);
     if (!m->layout.has_banner)
@@ -266,18 +308,10 @@ static mmk_status build_body(mmk_context *ctx, market_reader *m)
     s->body = (matrix){.rows = m->layout.size[0],
                        .cols = m->layout.size[1],
                        .field = m->layout.values == 2 ? MMK_COMPLEX : MMK_REAL};
-    if (m->options->mirror && s->symmetry == SYMMETRY_GENERAL) {
-        if (m->array || s->body.rows != s->body.cols || m->header.is_stream)
-            return FAIL(ctx, MMK_BAD_INPUT,
-                        "%s: --mirror needs a square coordinate matrix that "
-                        "no filter has written",
-                        name);
-        s->symmetry = SYMMETRY_SYMMETRIC;
-    }
     if (s->symmetry == SYMMETRY_HERMITIAN && s->body.field == MMK_REAL)
         s->symmetry = SYMMETRY_SYMMETRIC;
-    return (m->array ? assemble_dense : assemble_sparse)(ctx, name, &m->list, s->symmetry,
-                                                         &s->body);
+    return m->array ? assemble_dense(ctx, name, &m->list, s->symmetry, &s->body)
+                    : assemble_body(ctx, name, &m->list, mirror, s);
 }
 
 static mmk_status read_parts(mmk_context *ctx, market_reader *m)
@@ -285,6 +319,8 @@ static mmk_status read_parts(mmk_context *ctx, market_reader *m)
     const char *first, *end;
     TRY(read_header(ctx, m, &first, &end));
     m->layout.base = m->options->zero_based && !m->header.is_stream ? 0 : 1;
+    if (!m->layout.has_banner && m->options->format == FORMAT_LISTS)
+        return lists_read(ctx, &m->lines, first, end, m->stream);
     mmk_status status =
         (m->layout.has_banner ? parse_size_line : parse_first_line)(ctx, m, first, end);
     if (status != MMK_OK)

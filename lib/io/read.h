@@ -1,10 +1,12 @@
-/* The one reader. */
+/* The one reader. It tells formats by their content. */
 #ifndef MMK_IO_READ_H
 #define MMK_IO_READ_H
 
+#include "io/source.h"
 #include "io/stream.h"
 
-enum { FORMAT_AUTO, FORMAT_TRIPLETS, FORMAT_COLUMNS };
+/* FORMAT_LISTS, a block of a cover on each line, is for mmput alone. */
+enum { FORMAT_AUTO, FORMAT_TRIPLETS, FORMAT_COLUMNS, FORMAT_LISTS };
 
 typedef struct {
     int format;
@@ -14,8 +16,20 @@ typedef struct {
 
 extern const option read_option_table[];
 
+/* *stream is NULL after a failure. */
+mmk_status read_path(mmk_context *ctx, const char *path, const read_options *options,
+                     mmk_stream **stream);
+/* This adds layers to *input, which the caller closes. A `member` of a bundle cannot be one. */
+mmk_status read_source(mmk_context *ctx, source **input, const read_options *options, bool member,
+                       mmk_stream **stream);
+
 /* Read right-hand sides or starting vectors as a dense matrix with n rows. A single row of n
  * numbers is taken as a column. */
 mmk_status read_vectors(mmk_context *ctx, const char *path, mmk_index n, matrix *vectors);
+/* The same from a body that has been read from `name`, whose arrays it may take over. */
+mmk_status take_vectors(mmk_context *ctx, const char *name, matrix *body, mmk_index n,
+                        matrix *vectors);
+/* Fill in the zeros of sparse vectors, within a limit. */
+mmk_status expand_vectors(mmk_context *ctx, const matrix *sparse, matrix *vectors);
 
 #endif

@@ -77,6 +77,7 @@ void source_close(source *s)
 static mmk_status produce(mmk_context *ctx, source *s, char *out, size_t size, size_t *count)
 {
     TRY(s->produce(ctx, s, out, size, count));
+    s->produced += (int64_t)*count;
     s->ended = *count == 0;
     return MMK_OK;
 }

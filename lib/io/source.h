@@ -14,6 +14,7 @@ typedef struct source {
     void (*release)(struct source *self); /* optional */
     struct source *below;
     const char *name; /* for messages */
+    int64_t produced; /* bytes so far */
     bool ended;
     size_t begin, end; /* of the unread part of the buffer */
     char buffer[SOURCE_BUFFER];
@@ -34,9 +35,11 @@ void source_skip(source *s, size_t count);
 /* Put a zeroed layer of `size` bytes on top of *s, which may be NULL. */
 mmk_status source_push(mmk_context *ctx, source **s, size_t size);
 
-/* Each adds layers if the content calls for them: to inflate gzip, and to turn text saved as
- * UTF-16, as UTF-32, with a byte-order mark or with bare carriage returns into plain UTF-8. */
-mmk_status source_decode_gzip(mmk_context *ctx, source **s);
+bool is_gzip(const char *bytes, size_t count);
+mmk_status source_push_gzip(mmk_context *ctx, source **s);
+
+/* Add layers, if the content calls for them, that turn text saved as UTF-16, as UTF-32, with a
+ * byte-order mark or with bare carriage returns into plain UTF-8. */
 mmk_status source_decode_text(mmk_context *ctx, source **s);
 
 #endif

@@ -4,7 +4,7 @@
 
 #include "io/source.h"
 
-enum { MOST_LAYERS = 3, MOST_IDLE_INPUT = 1 << 26 };
+enum {  MOST_IDLE_INPUT = 1 << 26 };
 
 typedef struct {
     source base;
@@ -12,7 +12,7 @@ typedef struct {
     bool between_members;
 } gzip_source;
 
-static bool is_gzip(const char *bytes, size_t count)
+bool is_gzip(const char *bytes, size_t count)
 {
     return count >= 2 && bytes[0] == '\x1f' && bytes[1] == '\x8b';
 }
@@ -74,21 +74,12 @@ static void release_gzip(source *self)
     inflateEnd(&((gzip_source *)self)->z);
 }
 
-mmk_status source_decode_gzip(mmk_context *ctx, source **s)
+mmk_status source_push_gzip(mmk_context *ctx, source **s)
 {
-    for (int layers = 0;; layers++) {
-        const char *bytes;
-        size_t count;
-        TRY(source_peek(ctx, *s, 2, &bytes, &count));
-        if (!is_gzip(bytes, count))
-            return MMK_OK;
-        if (layers == MOST_LAYERS)
-            return FAIL(ctx, MMK_TOO_LARGE, "%s: compressed more than %d times over", (*s)->name,
-                        MOST_LAYERS);
-        TRY(source_push(ctx, s, sizeof(gzip_source)));
-        if (inflateInit2(&((gzip_source *)*s)->z, 16 + MAX_WBITS) != Z_OK)
-            return OUT_OF_MEMORY(ctx);
-        (*s)->produce = produce_inflated;
-        (*s)->release = release_gzip;
-    }
+    TRY(source_push(ctx, s, sizeof(gzip_source)));
+    if (inflateInit2(&((gzip_source *)*s)->z, 16 + MAX_WBITS) != Z_OK)
+        return OUT_OF_MEMORY(ctx);
+    (*s)->produce = produce_inflated;
+    (*s)->release = release_gzip;
+    return MMK_OK;
 }

@@ -16,14 +16,20 @@ typedef struct {
     bool by_columns; /* data is the transpose of the matrix meant */
 } attachment;
 
+/* What a file said of values that are held as real numbers. */
+typedef enum { VALUES_ANY, VALUES_INTEGER, VALUES_PATTERN } value_kind;
+
 struct mmk_stream {
     matrix body;            /* with both triangles; real or complex, except from mmk_get() */
     symmetry_kind symmetry; /* the banner */
+    value_kind values;
     text comments;          /* lines without their '%', each ending in a newline */
     text history;           /* likewise */
     char structure[32];     /* the structure attached last, or empty */
     bool binary;            /* read in binary form */
     bool bare;              /* to be written as plain Matrix Market, with no version line */
+
+    bool cover; /* the body is one whose plain form has a block on each line */
 
     attachment *attachments;
     int64_t attachment_count, attachment_capacity;

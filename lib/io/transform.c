@@ -8,13 +8,13 @@
 #include "base/threads.h"
 #include "sparse/permute.h"
 
-enum { SCALING = 1, SYMMETRIC_PERMUTATION = 2, ROW_PERMUTATION = 4, ANY_CHANGE = 7 };
+enum { SCALING = 1, SYMMETRIC_PERMUTATION = 2, ROW_PERMUTATION = 4, COLUMN_PERMUTATION = 8, ANY_CHANGE = 15 };
 
 /* An attachment that is not listed outlives no change to the body. */
 static const struct {
     const char *name;
     unsigned outlives;
-    bool current; /* has a row for each unknown, in the body's order */
+    bool current; /* has a row for each column, in the body's order */
 } rules[] = {
     {"row-perm", ANY_CHANGE, false},
     {"col-perm", ANY_CHANGE, false},
@@ -24,6 +24,9 @@ static const struct {
     {"solution", ANY_CHANGE, false},
     {"blocks", SCALING | SYMMETRIC_PERMUTATION, true},
     {"cover", SCALING | SYMMETRIC_PERMUTATION, true},
+    {"levels", SCALING | SYMMETRIC_PERMUTATION, true},
+    {"fields", SCALING | SYMMETRIC_PERMUTATION, true},
+    {"colors", ANY_CHANGE, true},
 };
 enum { RULE_COUNT = sizeof rules / sizeof *rules };
 
@@ -37,9 +40,10 @@ static bool outlives(const char *name, unsigned change)
 
 static void drop_outdated(mmk_context *ctx, mmk_stream *s, unsigned change)
 {
-    const char *reason = change == SCALING           ? "does not hold for the rescaled matrix"
+    const char *reason = change == SCALING                 ? "does not hold for the rescaled matrix"
+                         : change == SYMMETRIC_PERMUTATION ? "does not hold in the new order"
                          : change == ROW_PERMUTATION ? "does not hold once the rows are permuted"
-                                                     : "does not hold in the new order";
+                                                     : "does not hold once the columns are permuted";
     for (int64_t k = 0; k < s->attachment_count;) {
         char name[NAME_SIZE];
         snprintf(name, sizeof name, "%s", s->attachments[k].name);
@@ -69,39 +73,42 @@ static mmk_status compose_permutation(mmk_context *ctx, mmk_stream *s, const cha
     return stream_attach(ctx, s, name, &after, NULL, false);
 }
 
-static mmk_status permute_body(mmk_context *ctx, mmk_stream *s, const mmk_index *p,
-                               const mmk_index *q)
+/* p and q are one and the same, or one of them is NULL. */
+static mmk_status permute(mmk_context *ctx, mmk_stream *s, const mmk_index *p, const mmk_index *q)
 {
-    matrix body;
-    TRY(matrix_permute(ctx, NULL, &s->body, p, q, &body));
-    stream_set_body(s, &body);
-    TRY(compose_permutation(ctx, s, "row-perm", p));
+    if (is_identity(s->body.rows, p ? p : q))
+        return MMK_OK;
+    drop_outdated(ctx, s, p == q ? SYMMETRIC_PERMUTATION : p ? ROW_PERMUTATION : COLUMN_PERMUTATION);
+    if (p != q)
+        s->symmetry = SYMMETRY_GENERAL;
+    matrix after;
+    for (int k = 0; q && k < RULE_COUNT; k++) {
+        const matrix *before = stream_matrix(s, rules[k].name);
+        if (before && rules[k].current) {
+            TRY(matrix_permute(ctx, NULL, before, q, NULL, &after));
+            TRY(stream_attach(ctx, s, rules[k].name, &after, NULL, false));
+        }
+    }
+    TRY(matrix_permute(ctx, NULL, &s->body, p, q, &after));
+    stream_set_body(s, &after);
+    if (p)
+        TRY(compose_permutation(ctx, s, "row-perm", p));
     return q ? compose_permutation(ctx, s, "col-perm", q) : MMK_OK;
 }
 
 mmk_status stream_permute(mmk_context *ctx, mmk_stream *s, const mmk_index *p)
 {
-    if (is_identity(s->body.rows, p))
-        return MMK_OK;
-    drop_outdated(ctx, s, SYMMETRIC_PERMUTATION);
-    for (int k = 0; k < RULE_COUNT; k++) {
-        const matrix *before = stream_matrix(s, rules[k].name);
-        matrix after;
-        if (before && rules[k].current) {
-            TRY(matrix_permute(ctx, NULL, before, p, NULL, &after));
-            TRY(stream_attach(ctx, s, rules[k].name, &after, NULL, false));
-        }
-    }
-    return permute_body(ctx, s, p, p);
+    return permute(ctx, s, p, p);
 }
 
 mmk_status stream_permute_rows(mmk_context *ctx, mmk_stream *s, const mmk_index *p)
 {
-    if (is_identity(s->body.rows, p))
-        return MMK_OK;
-    drop_outdated(ctx, s, ROW_PERMUTATION);
-    s->symmetry = SYMMETRY_GENERAL;
-    return permute_body(ctx, s, p, NULL);
+    return permute(ctx, s, p, NULL);
+}
+
+mmk_status stream_permute_columns(mmk_context *ctx, mmk_stream *s, const mmk_index *q)
+{
+    return permute(ctx, s, NULL, q);
 }
 
 bool stream_can_scale(mmk_context *ctx, const mmk_stream *s, const double *r, const double *c)

@@ -10,6 +10,9 @@ mmk_status stream_permute(mmk_context *ctx, mmk_stream *s, const mmk_index *p);
 /* body := body(p, :) */
 mmk_status stream_permute_rows(mmk_context *ctx, mmk_stream *s, const mmk_index *p);
 
+/* body := body(:, q) */
+mmk_status stream_permute_columns(mmk_context *ctx, mmk_stream *s, const mmk_index *q);
+
 /* Whether body := diag(r) body diag(c) would keep every entry and every composed factor clear of
  * overflow and underflow. */
 bool stream_can_scale(mmk_context *ctx, const mmk_stream *s, const double *r, const double *c);

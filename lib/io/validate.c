@@ -116,6 +116,15 @@ static bool is_partition(const matrix *a, mmk_index n, mmk_index *used)
     return is_gapless(used, n);
 }
 
+static bool is_fields(const matrix *a, mmk_index n, mmk_index *work)
+{
+    (void)work;
+    bool valid = is_column(a, n, MMK_INTEGER);
+    for (mmk_index i = 0; valid && i < n; i++)
+        valid = ((mmk_index *)a->value)[i] == 0 || ((mmk_index *)a->value)[i] == 1;
+    return valid;
+}
+
 static bool is_cover(const matrix *a, mmk_index n, mmk_index *used)
 {
     const mmk_index *round = a->value;
@@ -136,19 +145,26 @@ static bool is_cover(const matrix *a, mmk_index n, mmk_index *used)
     return used[a->cols - 1] && is_gapless(used, a->cols);
 }
 
+/* What an attachment has a row for. */
+typedef enum { EACH_ROW, EACH_COLUMN, EACH_OF_SQUARE } extent;
+
 static const struct {
     const char *name;
+    extent rows;
     bool (*holds)(const matrix *a, mmk_index n, mmk_index *work);
     const char *requirement;
 } rules[] = {
-    {"row-perm", is_permutation, "a permutation of the rows"},
-    {"col-perm", is_permutation, "a permutation of the columns"},
-    {"row-scale", is_scaling, "a positive factor for each row"},
-    {"col-scale", is_scaling, "a positive factor for each column"},
-    {"blocks", is_partition, "a partition of the rows into blocks numbered from 1"},
-    {"cover", is_cover, "a cover with each row in one core, and no empty core"},
-    {"rhs", is_vectors, "an array of finite numbers with the matrix's rows"},
-    {"solution", is_vectors, "an array of finite numbers with a row for each unknown"},
+    {"row-perm", EACH_OF_SQUARE, is_permutation, "a permutation of the rows"},
+    {"col-perm", EACH_OF_SQUARE, is_permutation, "a permutation of the columns"},
+    {"row-scale", EACH_OF_SQUARE, is_scaling, "a positive factor for each row"},
+    {"col-scale", EACH_OF_SQUARE, is_scaling, "a positive factor for each column"},
+    {"blocks", EACH_OF_SQUARE, is_partition, "a partition of the rows into blocks numbered from 1"},
+    {"cover", EACH_OF_SQUARE, is_cover, "a cover with each row in one core, and no empty core"},
+    {"levels", EACH_OF_SQUARE, is_partition, "a level for each column, numbered from 1"},
+    {"colors", EACH_COLUMN, is_partition, "a colour for each column, numbered from 1"},
+    {"fields", EACH_OF_SQUARE, is_fields, "1 or 2 for each column"},
+    {"rhs", EACH_ROW, is_vectors, "an array of finite numbers with the matrix's rows"},
+    {"solution", EACH_COLUMN, is_vectors, "an array of finite numbers with a row for each unknown"},
 };
 
 static mmk_status check_meanings(mmk_context *ctx, const mmk_stream *s, mmk_index *work)
@@ -156,14 +172,10 @@ static mmk_status check_meanings(mmk_context *ctx, const mmk_stream *s, mmk_inde
     const matrix *body = &s->body;
     for (size_t k = 0; k < sizeof rules / sizeof *rules; k++) {
         const attachment *a = stream_attachment(s, rules[k].name);
-        if (!a)
-            continue;
-        bool vectors = rules[k].holds == is_vectors;
-        mmk_index n = strcmp(a->name, "solution") == 0 ? body->cols : body->rows;
-        if (a->by_columns || (!vectors && (!body->start || body->rows != body->cols)) ||
-            !rules[k].holds(&a->data, n, work))
-            return FAIL(ctx, MMK_BAD_INPUT, "attachment %s is not %s", a->name,
-                        rules[k].requirement);
+        bool fits = rules[k].rows != EACH_OF_SQUARE || (body->start && body->rows == body->cols);
+        if (a && (a->by_columns || !fits ||
+                  !rules[k].holds(&a->data, rules[k].rows == EACH_ROW ? body->rows : body->cols, work)))
+            return FAIL(ctx, MMK_BAD_INPUT, "attachment %s is not %s", a->name, rules[k].requirement);
     }
     return MMK_OK;
 }
@@ -185,7 +197,7 @@ mmk_status validate_attachments(mmk_context *ctx, const mmk_stream *s)
     if (first_bad < count)
         return FAIL(ctx, MMK_BAD_INPUT, "attachment %s has an index out of range or out of order",
                     s->attachments[first_bad].name);
-    mmk_index *work = NEW(s->body.rows, mmk_index);
+    mmk_index *work = NEW(s->body.cols, mmk_index);
     mmk_status status = work ? check_meanings(ctx, s, work) : OUT_OF_MEMORY(ctx);
     free(work);
     return status;

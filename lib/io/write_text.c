@@ -56,7 +56,7 @@ static char *format_run(char *out, const run *r)
     return out;
 }
 
-static char *format_value(char *out, const matrix *a, mmk_offset p)
+char *format_entry(char *out, const matrix *a, mmk_offset p)
 {
     const double *value = a->value;
     if (a->field == MMK_INTEGER) {
@@ -68,6 +68,12 @@ static char *format_value(char *out, const matrix *a, mmk_offset p)
         *out++ = ' ';
         out = format_double(out, value[2 * p + 1]);
     }
+    return out;
+}
+
+static char *format_value(char *out, const matrix *a, mmk_offset p)
+{
+    out = format_entry(out, a, p);
     *out++ = '\n';
     return out;
 }

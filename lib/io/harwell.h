@@ -1,0 +1,13 @@
+/* Harwell-Boeing and Rutherford-Boeing files (Duff, Grimes and Lewis, RAL-92-086 and
+ * RAL-TR-97-031): assembled matrices, with their right-hand sides and solutions. */
+#ifndef MMK_IO_HARWELL_H
+#define MMK_IO_HARWELL_H
+
+#include "io/read.h"
+#include "io/source.h"
+
+/* From the first bytes of the text. Elemental and supplementary files count, to be named as such. */
+bool harwell_recognised(const char *bytes, size_t count);
+mmk_status harwell_read(mmk_context *ctx, source *input, const read_options *options, mmk_stream *s);
+
+#endif

@@ -101,10 +101,40 @@ AC_ARG_WITH([suitesparse-include],
    done])
 m4_foreach([mmk_part],
   [[[AMD], [amd.h], [amd_order], [amd]],
+   [[BTF], [btf.h], [btf_strongcomp], [btf]],
    [[KLU], [klu.h], [klu_factor], [klu]],
    [[CHOLMOD], [cholmod.h], [cholmod_l_start], [cholmod]],
    [[UMFPACK], [umfpack.h], [umfpack_dl_numeric], [umfpack]]],
   [MMK_LIBRARY(mmk_part, [libsuitesparse-dev], [suitesparse-devel])])
+
+# Optional libraries
+
+AC_ARG_WITH([libpng], [AS_HELP_STRING([--without-libpng], [draw no PNG])])
+AS_IF([test "$with_libpng" != no],
+  [AC_CHECK_HEADER([png.h], [AC_CHECK_LIB([png], [png_image_write_to_memory])])
+   AS_IF([test "$ac_cv_lib_png_png_image_write_to_memory" != yes],
+     [AS_IF([test "$with_libpng" = yes], [MMK_MISSING([libpng], [libpng-dev], [libpng-devel])])
+      AC_MSG_WARN([mmspy will draw no PNG; for that, install libpng-dev])])])
+
+# libarchive is loaded at run time, by the name that a program linked with it would use.
+AC_ARG_WITH([libarchive],
+  [AS_HELP_STRING([--without-libarchive], [read no tar, zip, xz, bzip2 or zstd])])
+AS_IF([test "$with_libarchive" != no],
+  [AC_SEARCH_LIBS([dlopen], [dl])
+   AC_MSG_CHECKING([for libarchive])
+   mmk_saved=$LIBS mmk_soname=
+   LIBS="-larchive $LIBS"
+   AC_LINK_IFELSE(
+     [AC_LANG_PROGRAM([[#include <archive.h>]], [[return archive_read_support_filter_zstd(0);]])],
+     [mmk_soname=`LC_ALL=C tr -c '[[:print:]]' '\n' <conftest$EXEEXT |
+                  $EGREP '(^|/)libarchive\.(so|[[0-9]]+\.dylib)' | sed 1q`])
+   LIBS=$mmk_saved
+   AC_MSG_RESULT([${mmk_soname:-no}])
+   AS_IF([test -n "$mmk_soname"],
+     [AC_DEFINE_UNQUOTED([LIBARCHIVE_SONAME], ["$mmk_soname"], [The name of libarchive at run time.])],
+     [test "$with_libarchive" = yes],
+     [MMK_MISSING([libarchive], [libarchive-dev], [libarchive-devel])],
+     [AC_MSG_WARN([tar, zip, xz, bzip2 and zstd will not be read; install libarchive-dev])])])
 
 # Tests: a missing tool fails "make check", not the build.
 

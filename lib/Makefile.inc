@@ -12,6 +12,7 @@ include lib/factor/Makefile.inc
 include lib/krylov/Makefile.inc
 include lib/precond/Makefile.inc
 include lib/solve/Makefile.inc
+include lib/inspect/Makefile.inc
 
 # The tools and the unit tests link libcore, which keeps the internal symbols in reach and spares
 # each tool the start-up cost of the libraries that it does not call.

@@ -7,11 +7,16 @@ tools_libcli_la_SOURCES = \
 LDADD = tools/libcli.la $(CORE_LIBS)
 
 bin_PROGRAMS = \
-    bin/mmgen bin/mmget bin/mmorder-xpablo bin/mmoverlap-obgp bin/mmprecond bin/mmscale bin/mmsolve
+    bin/mmconvert bin/mmgen bin/mmget bin/mminfo bin/mmorder-xpablo bin/mmoverlap-obgp \
+    bin/mmprecond bin/mmput bin/mmscale bin/mmsolve bin/mmspy
+bin_mmconvert_SOURCES = tools/mmconvert.c
 bin_mmgen_SOURCES = tools/mmgen.c
 bin_mmget_SOURCES = tools/mmget.c
+bin_mminfo_SOURCES = tools/mminfo.c
 bin_mmorder_xpablo_SOURCES = tools/mmorder-xpablo.c
 bin_mmoverlap_obgp_SOURCES = tools/mmoverlap-obgp.c
 bin_mmprecond_SOURCES = tools/mmprecond.c
+bin_mmput_SOURCES = tools/mmput.c
 bin_mmscale_SOURCES = tools/mmscale.c
 bin_mmsolve_SOURCES = tools/mmsolve.c
+bin_mmspy_SOURCES = tools/mmspy.c

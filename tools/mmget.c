@@ -36,6 +36,7 @@ int main(int argc, char **argv)
                    "before any filter.",
         .example = "mmscale A.mtx | mmorder-xpablo | mmget row-perm",
         .operand = "NAME",
+        .writes = WRITES_NUMBERS,
         .extras = extras,
         .extra_values = &list,
         .run = run,

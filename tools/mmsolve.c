@@ -97,6 +97,7 @@ int main(int argc, char **argv)
             "Solve A x = b, and write x in the original variables. Exit status 0 means that\n"
             "the recomputed residual met the tolerance.",
         .example = "mmsolve A.mtx -b b.mtx > x.mtx",
+        .writes = WRITES_NUMBERS,
         .options = solve_option_table,
         .extras = extras,
         .extra_values = &paths,

@@ -13,6 +13,7 @@ plain_sources += \
     lib/io/lines.c lib/io/lines.h \
     lib/io/lists.c lib/io/lists.h \
     lib/io/market.c lib/io/market.h \
+    lib/io/put.c lib/io/put.h lib/io/put_cover.c \
     lib/io/read.c lib/io/read.h \
     lib/io/sink.c lib/io/sink.h \
     lib/io/source.c lib/io/source.h lib/io/source_gzip.c lib/io/source_text.c \

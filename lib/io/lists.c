@@ -33,7 +33,7 @@ mmk_status lists_read(mmk_context *ctx, lines *l, const char *first, const char 
     matrix pairs = {.rows = 2, .cols = (mmk_index)list.count, .field = MMK_REAL, .value = list.value};
     if (status == MMK_OK)
         status = matrix_transpose(ctx, NULL, &pairs, &s->body);
-    s->cover = true;
+    s->lists = true;
     entries_free(&list);
     return status;
 }

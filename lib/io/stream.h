@@ -29,7 +29,8 @@ struct mmk_stream {
     bool binary;            /* read in binary form */
     bool bare;              /* to be written as plain Matrix Market, with no version line */
 
-    bool cover; /* the body is one whose plain form has a block on each line */
+    bool cover; /* the body is one, from mmk_get(): its plain form has a block on each line */
+    bool lists; /* the body is that of lists_read() */
 
     attachment *attachments;
     int64_t attachment_count, attachment_capacity;

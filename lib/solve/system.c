@@ -8,8 +8,6 @@
 #include "sparse/permute.h"
 #include "sparse/symmetry.h"
 
-static const double SYMMETRY_TOLERANCE = 64 * DBL_EPSILON;
-
 /* The files that the options name, in the user's numbering. */
 typedef struct {
     matrix b, x0;
@@ -55,7 +53,7 @@ static double scaling_uncertainty(const mmk_stream *s)
 {
     int scalings = 0;
     for (const char *line = text_string(&s->history); *line; line += strcspn(line, "\n") + 1)
-        scalings += strncmp(line, "mmscale", 7) == 0;
+        scalings += strncmp(line, "mmscale", 7) == 0 || strncmp(line, "mmput row-scale", 15) == 0 || strncmp(line, "mmput col-scale", 15) == 0;
     return 2 * DBL_EPSILON * (scalings > 1 ? scalings : 1);
 }
 
@@ -74,7 +72,7 @@ static mmk_status unscale(mmk_context *ctx, arena *memory, const mmk_stream *s, 
     return MMK_OK;
 }
 
-static mmk_status measure_matrix(mmk_context *ctx, arena *memory, linear_system *sys)
+static mmk_status measure_norm(mmk_context *ctx, arena *memory, linear_system *sys)
 {
     const matrix *a = &sys->a;
     double *column_sum = ARENA_ZEROED(memory, sys->n, double), by_rows = 0, by_columns = 0;
@@ -171,7 +169,7 @@ static mmk_index first_bad_diagonal(const matrix *a)
 static mmk_status check_matrix_suits(mmk_context *ctx, const linear_system *sys, krylov_kind kind)
 {
     const transformation *t = &sys->order;
-    if (!matrix_is_hermitian(ctx, &sys->a, SYMMETRY_TOLERANCE)) {
+    if (!matrix_is_hermitian(ctx, &sys->a, ROUNDED_SYMMETRY)) {
         bool rows_moved = false;
         for (mmk_index i = 0; i < sys->n; i++)
             rows_moved = rows_moved || permuted(t->row_perm, i) != permuted(t->col_perm, i);
@@ -222,7 +220,7 @@ static mmk_status borrow_preconditioner(mmk_context *ctx, precond_setup setup, l
         TRY(unscale(ctx, setup.memory, sys->nearby, &body, &theirs));
         sys->m.symmetric =
             memcmp(outer->from, outer->to, (size_t)sys->n * sizeof(mmk_index)) == 0 &&
-            matrix_is_hermitian(ctx, &theirs, SYMMETRY_TOLERANCE);
+            matrix_is_hermitian(ctx, &theirs, ROUNDED_SYMMETRY);
     }
     return MMK_OK;
 }
@@ -263,7 +261,7 @@ static mmk_status choose_krylov(mmk_context *ctx, const solve_options *o, linear
                   : m->variable    ? KRYLOV_FGMRES
                                    : KRYLOV_GMRES;
     if (sys->may_switch && m->symmetric && !m->variable && !m->exact &&
-        o->stop != STOP_PRECONDITIONED && matrix_is_hermitian(ctx, &sys->a, SYMMETRY_TOLERANCE)) {
+        o->stop != STOP_PRECONDITIONED && matrix_is_hermitian(ctx, &sys->a, ROUNDED_SYMMETRY)) {
         if (first_bad_diagonal(&sys->a) < 0)
             sys->krylov = KRYLOV_CG;
         else if (m->definite)
@@ -300,7 +298,7 @@ static mmk_status assemble(mmk_context *ctx, const mmk_stream *s, const inputs *
     matrix body;
     TRY(promote(ctx, memory, &s->body, real ? MMK_REAL : MMK_COMPLEX, &body));
     TRY(unscale(ctx, memory, s, &body, &sys->a));
-    TRY(measure_matrix(ctx, memory, sys));
+    TRY(measure_norm(ctx, memory, sys));
     TRY(make_vectors(ctx, s, b, &in->x0, result, sys));
     if (o->krylov == KRYLOV_CG || o->krylov == KRYLOV_MINRES)
         TRY(check_matrix_suits(ctx, sys, (krylov_kind)o->krylov));

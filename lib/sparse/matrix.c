@@ -140,6 +140,16 @@ mmk_status matrix_to_dense(mmk_context *ctx, arena *memory, const matrix *a, mat
     return MMK_OK;
 }
 
+mmk_status matrix_view_sparse(mmk_context *ctx, arena *memory, const matrix *a, matrix *view)
+{
+    matrix numbers = *a;
+    numbers.borrowed = true;
+    if (a->field == MMK_INTEGER)
+        TRY(matrix_copy(ctx, memory, a, MMK_REAL, &numbers));
+    *view = numbers;
+    return a->start ? MMK_OK : matrix_to_sparse(ctx, memory, &numbers, view);
+}
+
 mmk_offset matrix_find(const matrix *a, mmk_index i, mmk_index j)
 {
     mmk_offset low = a->start[i], high = a->start[i + 1];

@@ -84,6 +84,9 @@ mmk_status matrix_transpose(mmk_context *ctx, arena *memory, const matrix *a, ma
 mmk_status matrix_to_sparse(mmk_context *ctx, arena *memory, const matrix *a, matrix *sparse);
 mmk_status matrix_to_dense(mmk_context *ctx, arena *memory, const matrix *a, matrix *dense);
 
+/* A as a sparse real or complex matrix, borrowing from A if it is one, and else from `memory`. */
+mmk_status matrix_view_sparse(mmk_context *ctx, arena *memory, const matrix *a, matrix *view);
+
 void matrix_free(matrix *a);
 
 /* The position of entry (i, j) of a sparse matrix, or -1. */

@@ -8,19 +8,23 @@ static double root_of_diagonal(const matrix *a, mmk_index i)
     return p < 0 ? 0 : sqrt(matrix_magnitude(a, p));
 }
 
-static bool row_is_hermitian(const matrix *a, mmk_index i, double tolerance)
+double mirror_gap(const matrix *a, mmk_offset p, mmk_offset q, symmetry_kind kind)
 {
     const double *value = a->value;
+    double sign = kind == SYMMETRY_SKEW ? -1 : 1;
+    if (q < 0)
+        return matrix_magnitude(a, p);
+    if (a->field == MMK_REAL)
+        return fabs(value[p] - sign * value[q]);
+    return hypot(value[2 * p] - sign * value[2 * q],
+                 value[2 * p + 1] - (kind == SYMMETRY_SYMMETRIC ? 1 : -1) * value[2 * q + 1]);
+}
+
+static bool row_has_symmetry(const matrix *a, mmk_index i, symmetry_kind kind, double tolerance)
+{
     for (mmk_offset p = a->start[i]; p < a->start[i + 1]; p++) {
         mmk_index j = a->index[p];
-        mmk_offset q = matrix_find(a, j, i);
-        double gap;
-        if (q < 0)
-            gap = matrix_magnitude(a, p);
-        else if (a->field == MMK_REAL)
-            gap = fabs(value[p] - value[q]);
-        else
-            gap = hypot(value[2 * p] - value[2 * q], value[2 * p + 1] + value[2 * q + 1]);
+        double gap = mirror_gap(a, p, matrix_find(a, j, i), kind);
         if (gap > tolerance * matrix_magnitude(a, p) &&
             gap > tolerance * root_of_diagonal(a, i) * root_of_diagonal(a, j))
             return false;
@@ -28,11 +32,11 @@ static bool row_is_hermitian(const matrix *a, mmk_index i, double tolerance)
     return true;
 }
 
-bool matrix_is_hermitian(mmk_context *ctx, const matrix *a, double tolerance)
+bool matrix_has_symmetry(mmk_context *ctx, const matrix *a, symmetry_kind kind, double tolerance)
 {
-    bool hermitian = true;
-#pragma omp parallel for reduction(&& : hermitian) num_threads(team_size(ctx, matrix_entries(a)))
+    bool holds = true;
+#pragma omp parallel for reduction(&& : holds) num_threads(team_size(ctx, matrix_entries(a)))
     for (mmk_index i = 0; i < a->rows; i++)
-        hermitian = hermitian && row_is_hermitian(a, i, tolerance);
-    return hermitian;
+        holds = holds && row_has_symmetry(a, i, kind, tolerance);
+    return holds;
 }

@@ -20,6 +20,16 @@ const option common_option_table[] = {
     {"version", OPT_FLAG, offsetof(common_options, version), .help = "print the version"},
     {0}};
 
+const option *reading_options(const tool *t)
+{
+    return t->reads_nothing || t->input ? NULL : read_option_table;
+}
+
+const option *writing_options(const tool *t)
+{
+    return (const option *[]){write_option_table, plain_option_table, NULL}[t->writes];
+}
+
 /* A table, and where its options go: into a struct, or onto a list for the library. */
 typedef struct {
     const option *table;
@@ -95,7 +105,8 @@ static mmk_status parse_short(parser *p, const char *word)
 
 static mmk_status add_operand(session *s, const char *word)
 {
-    if (s->operand_count == (s->tool->operand != NULL) + !s->tool->reads_nothing)
+    const char *before = s->tool->operand;
+    if (s->operand_count == (before ? 1 + (strchr(before, ' ') != NULL) : 0) + !s->tool->reads_nothing)
         return FAIL(s->ctx, MMK_BAD_USAGE, "unexpected argument '%.200s'; see --help", word);
     s->operands[s->operand_count++] = word;
     return MMK_OK;
@@ -104,7 +115,7 @@ static mmk_status add_operand(session *s, const char *word)
 mmk_status parse_arguments(session *s, int argc, char **argv)
 {
     const tool *t = s->tool;
-    int64_t most = 1;
+    int64_t most = 2; /* a tool may add one setting of its own */
     for (int k = 1; k < argc; k++)
         most += (int64_t)strlen(argv[k]);
     s->settings.items = ARENA_ZEROED(&s->memory, most, const char *);
@@ -114,8 +125,8 @@ mmk_status parse_arguments(session *s, int argc, char **argv)
     parser p = {s,
                 {{t->options, NULL, &s->settings},
                  {t->extras, t->extra_values, NULL},
-                 {t->reads_nothing ? NULL : read_option_table, NULL, &s->reading},
-                 {write_option_table, &s->form, NULL},
+                 {reading_options(t), NULL, &s->reading},
+                 {writing_options(t), &s->form, NULL},
                  {common_option_table, &s->common, NULL}},
                 argv + (argc > 0)};
     options_set_defaults(t->extras, t->extra_values);

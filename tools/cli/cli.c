@@ -9,12 +9,13 @@
 
 #include "base/threads.h"
 #include "console.h"
-#include "io/read.h"
+
 
 static void add_usage(text *out, const tool *t)
 {
-    text_printf(out, "usage: %s%s%s [OPTION]...%s", t->name, t->operand ? " " : "",
-                t->operand ? t->operand : "", t->reads_nothing ? "" : " [FILE]");
+    text_printf(out, "usage: %s%s%s [OPTION]...", t->name, t->operand ? " " : "", t->operand ? t->operand : "");
+    if (!t->reads_nothing)
+        text_printf(out, " [%s]", t->input ? t->input : "FILE");
 }
 
 static mmk_status print_help(session *s)
@@ -28,8 +29,8 @@ static mmk_status print_help(session *s)
     if (t->more_help)
         t->more_help(&out);
     text_add(&out, "\nCommon options:\n");
-    options_help(&out, t->reads_nothing ? NULL : read_option_table, STYLE_COMMAND);
-    options_help(&out, write_option_table, STYLE_COMMAND);
+    options_help(&out, reading_options(t), STYLE_COMMAND);
+    options_help(&out, writing_options(t), STYLE_COMMAND);
     options_help(&out, common_option_table, STYLE_COMMAND);
     text_printf(&out, "\nExample:\n  %s\n\nThe manual: man %s\n", t->example, t->name);
     s->common.output = NULL;
@@ -65,7 +66,7 @@ mmk_status cli_read(session *s, int k)
 
 mmk_status cli_write(session *s, const mmk_stream *stream)
 {
-    const char *form = s->form.binary ? "binary" : s->form.text ? "text" : NULL;
+    const char *form = s->form.plain ? "plain" : s->form.binary ? "binary" : s->form.text ? "text" : NULL;
     if (s->form.binary || (stream->binary && !s->form.text))
         dismiss_threads();
     return mmk_write(s->ctx, stream, s->common.output, (const char *[]){form, NULL});

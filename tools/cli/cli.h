@@ -7,9 +7,13 @@
 
 typedef struct session session;
 
+typedef enum { WRITES_STREAM, WRITES_NUMBERS, WRITES_OTHER } output_kind;
+
 typedef struct {
     const char *name, *summary, *example;
     const char *operand;   /* what comes before FILE, such as "NAME", if anything */
+    const char *input; /* a name for FILE, if the tool's own options take the reading ones' place */
+    output_kind writes;
     bool reads_nothing;    /* a generator: no FILE, and more_help describes `options` */
     const option *options; /* the library step's, handed to it as settings */
     const option *extras;  /* the tool's own, parsed into extra_values */
@@ -41,7 +45,7 @@ struct session {
     common_options common;
     write_options form;
     setting_list settings, reading;
-    const char *operands[2];
+    const char *operands[3];
     int operand_count;
     mmk_stream *input, *result; /* freed at the end */
 };
@@ -56,6 +60,8 @@ mmk_status cli_print(session *s, text *words);
 
 /* For cli.c alone. */
 extern const option common_option_table[];
+const option *reading_options(const tool *t);
+const option *writing_options(const tool *t);
 mmk_status parse_arguments(session *s, int argc, char **argv);
 
 #endif

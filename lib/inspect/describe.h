@@ -1,0 +1,13 @@
+/* The options of mminfo. */
+#ifndef MMK_INSPECT_DESCRIBE_H
+#define MMK_INSPECT_DESCRIBE_H
+
+#include "base/options.h"
+
+typedef struct {
+    bool json;
+} describe_options;
+
+extern const option describe_option_table[];
+
+#endif

@@ -1,0 +1,17 @@
+/* PNG files in memory, through libpng. Without it, both fail. */
+#ifndef MMK_INSPECT_PNG_FILE_H
+#define MMK_INSPECT_PNG_FILE_H
+
+#include "inspect/canvas.h"
+
+#ifdef HAVE_LIBPNG
+enum { HAVE_PNG = true };
+#else
+enum { HAVE_PNG = false };
+#endif
+
+/* Append the file to `out`, or set its `failed`. Pixels are red, green and blue bytes, by rows. */
+void png_from_pixels(text *out, int width, int height, const uint8_t *pixels);
+void png_from_picture(text *out, const picture *p);
+
+#endif

@@ -1,0 +1,158 @@
+#include "inspect/raster.h"
+
+#include "base/threads.h"
+#include "order/partition.h"
+
+/* A few stray tiny entries would take most of the colours. */
+static const double MOST_DECADES = 16;
+
+color shade_color(int shade)
+{
+    static const double anchors[][3] = {
+        {248, 196, 112}, {240, 128, 72}, {200, 56, 92}, {116, 30, 124}, {20, 16, 72}};
+    double place = 4.0 * (shade - 1) / (SHADES - 1);
+    int k = place < 3 ? (int)place : 3;
+    uint8_t part[3];
+    for (int c = 0; c < 3; c++)
+        part[c] = (uint8_t)lround(anchors[k][c] + (place - k) * (anchors[k + 1][c] - anchors[k][c]));
+    return (color){part[0], part[1], part[2]};
+}
+
+color region_color(int region)
+{
+    return (color[]){{255, 255, 255}, {214, 240, 226}, {208, 225, 245}}[region];
+}
+
+static size_t cell_of(mmk_index i, mmk_index n, int cells)
+{
+    return (size_t)((int64_t)i * cells / n);
+}
+
+/* The first index in a cell. */
+static mmk_index first_in(int cell, mmk_index n, int cells)
+{
+    return (mmk_index)(((int64_t)cell * n + cells - 1) / cells);
+}
+
+static void find_largest(mmk_context *ctx, const matrix *a, raster *r, double *largest)
+{
+    mmk_offset nonzeros = 0;
+#pragma omp parallel for schedule(dynamic) reduction(+ : nonzeros) num_threads(team_size(ctx, matrix_entries(a)))
+    for (int y = 0; y < r->height; y++) {
+        double *line = largest + (size_t)y * (size_t)r->width;
+        mmk_offset end = a->start[first_in(y + 1, a->rows, r->height)];
+        for (mmk_offset p = a->start[first_in(y, a->rows, r->height)]; p < end; p++) {
+            double *cell = &line[cell_of(a->index[p], a->cols, r->width)], size = matrix_magnitude(a, p);
+            *cell = larger(*cell, size);
+            nonzeros += size > 0;
+        }
+    }
+    r->nonzeros = nonzeros;
+}
+
+static void choose_scale(raster *r, const double *largest, double least, double greatest)
+{
+    double low = INFINITY, high = 0;
+    for (int k = 0; k < r->width * r->height; k++) {
+        low = largest[k] > 0 && largest[k] < low ? largest[k] : low;
+        high = larger(high, largest[k]);
+    }
+    low = high > 0 ? log10(fmin(low, 1e308)) : 0;
+    high = high > 0 ? log10(fmin(high, 1e308)) : 0;
+    r->high = !isnan(greatest) ? log10(greatest) : isnan(least) ? high : fmax(high, log10(least));
+    r->low = !isnan(least) ? log10(least) : fmax(low, r->high - MOST_DECADES);
+    /* Under a decade, the colours would make much of nothing. */
+    if (r->high - r->low < 1 && isnan(least))
+        r->low = r->high - 1;
+    else if (r->high - r->low < 1 && isnan(greatest))
+        r->high = r->low + 1;
+    r->clipped_low = low < r->low;
+    r->clipped_high = high > r->high;
+}
+
+mmk_status raster_make(mmk_context *ctx, arena *memory, const matrix *a, int width, int height,
+                       double least, double greatest, raster *r)
+{
+    *r = (raster){a->rows, a->cols, .width = a->cols < width ? a->cols : width,
+                  .height = a->rows < height ? a->rows : height};
+    int cells = r->width * r->height;
+    double *largest = ARENA_ZEROED(memory, cells, double);
+    r->shade = ARENA_ZEROED(memory, cells, uint8_t);
+    if (memory->failed)
+        return OUT_OF_MEMORY(ctx);
+    find_largest(ctx, a, r, largest);
+    choose_scale(r, largest, least, greatest);
+    for (int k = 0; k < cells; k++)
+        if (largest[k] > 0)
+            r->shade[k] = (uint8_t)(1 + fmin(fmax(SHADES * (log10(largest[k]) - r->low) / (r->high - r->low), 0), SHADES - 1));
+    return MMK_OK;
+}
+
+/* Mark every cell that holds a pair of members of one block. Rows of bits keep that cheap when
+ * blocks are scattered. */
+static mmk_status mark_regions(mmk_context *ctx, arena *memory, const matrix *structure, uint8_t mark, raster *r)
+{
+    matrix members;
+    TRY(list_members(ctx, memory, structure, &members));
+    size_t words = ((size_t)r->width + 63) / 64;
+    uint64_t *bits = ARENA_ZEROED(memory, (r->height + 1) * (int64_t)words, uint64_t);
+    if (!bits)
+        return OUT_OF_MEMORY(ctx);
+    uint64_t *block = bits + (size_t)r->height * words;
+    for (mmk_index k = 0; k < members.rows; k++) {
+        for (size_t w = 0; w < words; w++)
+            block[w] = 0;
+        for (mmk_offset p = members.start[k]; p < members.start[k + 1]; p++) {
+            size_t x = cell_of(members.index[p], r->cols, r->width);
+            block[x / 64] |= (uint64_t)1 << x % 64;
+        }
+        size_t before = SIZE_MAX;
+        for (mmk_offset p = members.start[k]; p < members.start[k + 1]; p++) {
+            size_t y = cell_of(members.index[p], r->rows, r->height);
+            for (size_t w = 0; y != before && w < words; w++)
+                bits[y * words + w] |= block[w];
+            before = y;
+        }
+    }
+    for (size_t y = 0; y < (size_t)r->height; y++)
+        for (size_t x = 0; x < (size_t)r->width; x++)
+            if (bits[y * words + x / 64] >> x % 64 & 1)
+                r->region[y * (size_t)r->width + x] = mark;
+    return MMK_OK;
+}
+
+static mmk_status find_boundaries(mmk_context *ctx, arena *memory, const matrix *labels, boundaries *b)
+{
+    const mmk_index *label = labels->value;
+    mmk_index runs = 0, last = 0;
+    for (mmk_index i = 0; i < labels->rows; i++) {
+        runs += i == 0 || label[i] != label[i - 1];
+        last = label[i] > last ? label[i] : last;
+    }
+    if (runs > last + 1)
+        return MMK_OK;
+    if (!(b->start = ARENA_NEW(memory, runs + 1, mmk_index)))
+        return OUT_OF_MEMORY(ctx);
+    for (mmk_index i = 0; i < labels->rows; i++)
+        if (i == 0 || label[i] != label[i - 1])
+            b->start[b->count++] = i;
+    b->start[b->count] = labels->rows;
+    return MMK_OK;
+}
+
+mmk_status raster_add_structure(mmk_context *ctx, arena *memory, const matrix *blocks,
+                                const matrix *cover, const matrix *levels, raster *r)
+{
+    if (levels)
+        TRY(find_boundaries(ctx, memory, levels, &r->levels));
+    if (!blocks && !cover)
+        return MMK_OK;
+    if (!(r->region = ARENA_ZEROED(memory, r->width * (int64_t)r->height, uint8_t)))
+        return OUT_OF_MEMORY(ctx);
+    r->has_overlap = cover && matrix_entries(cover) > cover->rows;
+    if (cover)
+        TRY(mark_regions(ctx, memory, cover, blocks ? IN_OVERLAP : IN_BLOCK, r));
+    if (blocks)
+        TRY(mark_regions(ctx, memory, blocks, IN_BLOCK, r));
+    return blocks ? find_boundaries(ctx, memory, blocks, &r->blocks) : MMK_OK;
+}

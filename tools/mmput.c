@@ -1,0 +1,32 @@
+#include <string.h>
+
+#include "cli/cli.h"
+#include "io/put.h"
+
+static mmk_status run(session *s)
+{
+    if (s->operand_count < 2)
+        return FAIL(s->ctx, MMK_BAD_USAGE, "usage: mmput NAME FILE [STREAM]");
+    if (strcmp(s->operands[1], "-") == 0 && (s->operand_count < 3 || strcmp(s->operands[2], "-") == 0))
+        return FAIL(s->ctx, MMK_BAD_USAGE, "standard input can be read only once; name a file");
+    TRY(put_check(s->ctx, s->operands[0], s->settings.items, &(put_options){0}));
+    TRY(cli_read(s, 2));
+    TRY(mmk_put(s->ctx, s->input, s->operands[0], s->operands[1], s->settings.items));
+    return cli_write(s, s->input);
+}
+
+int main(int argc, char **argv)
+{
+    static const tool mmput = {
+        .name = "mmput",
+        .summary = "Attach to a stream what was made elsewhere. NAME is blocks, cover, levels, colors,\n"
+                   "fields, rhs or solution; or perm, row-perm, col-perm, row-scale or col-scale,\n"
+                   "which are applied to the matrix.",
+        .example = "mmput blocks A.graph.part.8 A.mtx | mmoverlap-obgp | mmsolve > x.mtx",
+        .operand = "NAME FILE",
+        .input = "STREAM",
+        .options = put_option_table,
+        .run = run,
+    };
+    return cli_main(&mmput, argc, argv);
+}

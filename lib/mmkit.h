@@ -73,14 +73,17 @@ mmk_status mmk_get(mmk_context *ctx, const mmk_stream *stream, const char *name,
 const char *mmk_attachment_name(const mmk_stream *stream, int64_t k);
 
 /* Write what mminfo and mmspy write. */
-mmk_status mmk_describe(mmk_context *ctx, const mmk_stream *stream, const char *path, const char *const *settings);
-mmk_status mmk_spy(mmk_context *ctx, const mmk_stream *stream, const char *path, const char *const *settings);
+mmk_status mmk_describe(mmk_context *ctx, const mmk_stream *stream, const char *path,
+                        const char *const *settings);
+mmk_status mmk_spy(mmk_context *ctx, const mmk_stream *stream, const char *path,
+                   const char *const *settings);
 
 /* The steps. One that fails leaves the stream fit only to be freed. */
 
 mmk_status mmk_generate(mmk_context *ctx, const char *problem, const char *const *settings,
                         mmk_stream **stream);
-mmk_status mmk_put(mmk_context *ctx, mmk_stream *stream, const char *name, const char *path, const char *const *settings);
+mmk_status mmk_put(mmk_context *ctx, mmk_stream *stream, const char *name, const char *path,
+                   const char *const *settings);
 mmk_status mmk_scale(mmk_context *ctx, mmk_stream *stream, const char *const *settings);
 mmk_status mmk_order_xpablo(mmk_context *ctx, mmk_stream *stream, const char *const *settings);
 mmk_status mmk_overlap_obgp(mmk_context *ctx, mmk_stream *stream, const char *const *settings);

@@ -1,11 +1,15 @@
 dist_man_MANS = \
+	man/mmconvert.1 \
 	man/mmgen.1 \
 	man/mmget.1 \
+	man/mminfo.1 \
 	man/mmorder-xpablo.1 \
 	man/mmoverlap-obgp.1 \
 	man/mmprecond.1 \
+	man/mmput.1 \
 	man/mmscale.1 \
 	man/mmsolve.1 \
+	man/mmspy.1 \
 	man/mmkit.5 \
 	man/mmkit.7 \
 	man/mmkit-precond.7

@@ -7,7 +7,8 @@ static mmk_status run(session *s)
 {
     if (s->operand_count < 2)
         return FAIL(s->ctx, MMK_BAD_USAGE, "usage: mmput NAME FILE [STREAM]");
-    if (strcmp(s->operands[1], "-") == 0 && (s->operand_count < 3 || strcmp(s->operands[2], "-") == 0))
+    if (strcmp(s->operands[1], "-") == 0 &&
+        (s->operand_count < 3 || strcmp(s->operands[2], "-") == 0))
         return FAIL(s->ctx, MMK_BAD_USAGE, "standard input can be read only once; name a file");
     TRY(put_check(s->ctx, s->operands[0], s->settings.items, &(put_options){0}));
     TRY(cli_read(s, 2));
@@ -19,9 +20,10 @@ int main(int argc, char **argv)
 {
     static const tool mmput = {
         .name = "mmput",
-        .summary = "Attach to a stream what was made elsewhere. NAME is blocks, cover, levels, colors,\n"
-                   "fields, rhs or solution; or perm, row-perm, col-perm, row-scale or col-scale,\n"
-                   "which are applied to the matrix.",
+        .summary =
+            "Attach to a stream what was made elsewhere. NAME is blocks, cover, levels,\n"
+"colors, fields, rhs or solution; or perm, row-perm, col-perm, row-scale or\n"
+"col-scale, which are applied to the matrix.",
         .example = "mmput blocks A.graph.part.8 A.mtx | mmoverlap-obgp | mmsolve > x.mtx",
         .operand = "NAME FILE",
         .input = "STREAM",

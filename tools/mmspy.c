@@ -15,8 +15,9 @@ static mmk_status run(session *s)
                     o.attachment ? ": " : "", o.attachment ? o.attachment : "");
         s->settings.items[s->settings.count] = title.data;
     }
-    mmk_status status = title.failed ? OUT_OF_MEMORY(s->ctx)
-                                     : mmk_spy(s->ctx, s->input, s->common.output, s->settings.items);
+    mmk_status status = title.failed
+                            ? OUT_OF_MEMORY(s->ctx)
+                            : mmk_spy(s->ctx, s->input, s->common.output, s->settings.items);
     text_free(&title);
     return status;
 }

@@ -8,7 +8,10 @@
 enum { CACHE_LINE = 64, FIRST_SLAB = 1 << 14, HUGE_PAGE = 1 << 21, LARGEST_SLAB = 1 << 21 };
 
 /* AddressSanitizer sees an overrun only where each request has a block of its own. */
-#ifdef __SANITIZE_ADDRESS__
+#ifndef __has_feature
+#define __has_feature(feature) 0
+#endif
+#if defined __SANITIZE_ADDRESS__ || __has_feature(address_sanitizer)
 enum { SHARE_SLABS = false };
 #else
 enum { SHARE_SLABS = true };

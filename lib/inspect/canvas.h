@@ -14,9 +14,9 @@ typedef enum { ALIGN_START, ALIGN_MIDDLE, ALIGN_END } alignment;
 typedef struct {
     double x, y, size; /* y is the baseline */
     alignment align;
-    bool upwards;        /* turned to read from the bottom */
-    const char *words;   /* UTF-8 */
-    const char *raised;  /* a superscript after them, or NULL */
+    bool upwards;       /* turned to read from the bottom */
+    const char *words;  /* UTF-8 */
+    const char *raised; /* a superscript after them, or NULL */
 } caption;
 
 /* A grid of cells by rows. Each is an index into the palette; 0 is transparent. */

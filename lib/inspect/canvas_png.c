@@ -34,7 +34,8 @@ static void paste(canvas *c, box b, const picture *p)
         for (int x = 0; x < p->width; x++) {
             int k = p->cells[(size_t)y * (size_t)p->width + (size_t)x];
             if (k)
-                fill(c, (box){b.x + x * across, b.y + y * down, across + 1e-9, down + 1e-9}, p->palette[k]);
+                fill(c, (box){b.x + x * across, b.y + y * down, across + 1e-9, down + 1e-9},
+                     p->palette[k]);
         }
     }
 }
@@ -54,7 +55,8 @@ static void darken(const pen *p, int x, int y, double coverage)
     if (x < 0 || y < 0 || x >= c->width || y >= c->height || coverage <= 0)
         return;
     double cover = round(INK_LEVELS * fmin(coverage, 1)) / INK_LEVELS;
-    color mixed = {(uint8_t)(255 - cover * (255 - p->ink.red)), (uint8_t)(255 - cover * (255 - p->ink.green)),
+    color mixed = {(uint8_t)(255 - cover * (255 - p->ink.red)),
+                   (uint8_t)(255 - cover * (255 - p->ink.green)),
                    (uint8_t)(255 - cover * (255 - p->ink.blue))};
     if (mixed.green < c->pixels[3 * ((size_t)y * (size_t)c->width + (size_t)x) + 1])
         put(c, x, y, mixed);
@@ -66,7 +68,8 @@ static void stroke(void *data, point from, point to)
     point *ends[] = {&from, &to};
     for (int k = 0; k < 2; k++) {
         point on = {p->unit * ends[k]->x, p->unit * ends[k]->y};
-        *ends[k] = p->upwards ? (point){p->x - on.y, p->y - on.x} : (point){p->x + on.x, p->y - on.y};
+        *ends[k] =
+            p->upwards ? (point){p->x - on.y, p->y - on.x} : (point){p->x + on.x, p->y - on.y};
     }
     double radius = FONT_STROKE * p->unit / 2, dx = to.x - from.x, dy = to.y - from.y;
     double reach = radius + 1, square = fmax(dx * dx + dy * dy, 1e-12);
@@ -95,7 +98,12 @@ static void draw_words(pen *p, const char *words)
 
 static void write_caption(canvas *c, const caption *t, color ink)
 {
-    pen p = {c, PIXELS_PER_POINT * t->x, PIXELS_PER_POINT * t->y, PIXELS_PER_POINT * t->size / FONT_EM, t->upwards, ink};
+    pen p = {c,
+             PIXELS_PER_POINT * t->x,
+             PIXELS_PER_POINT * t->y,
+             PIXELS_PER_POINT * t->size / FONT_EM,
+             t->upwards,
+             ink};
     double length = font_width(t->words) + (t->raised ? 0.75 * font_width(t->raised) : 0);
     advance(&p, -p.unit * length * t->align / 2);
     draw_words(&p, t->words);
@@ -114,7 +122,8 @@ static void finish(canvas *c)
 
 mmk_status canvas_open_png(mmk_context *ctx, int width, int height, canvas *c)
 {
-    *c = (canvas){fill, write_caption, paste, finish, .width = pixel(width), .height = pixel(height)};
+    *c = (canvas){fill,   write_caption,         paste,
+                  finish, .width = pixel(width), .height = pixel(height)};
     c->pixels = allocate((int64_t)c->width * c->height, 3);
     return c->pixels ? MMK_OK : OUT_OF_MEMORY(ctx);
 }

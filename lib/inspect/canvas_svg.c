@@ -125,7 +125,10 @@ static void paste(canvas *c, box b, const picture *p)
     }
     text_add(out, "<svg");
     add_box(out, b);
-    text_printf(out, " viewBox=\"0 0 %d %d\" preserveAspectRatio=\"none\" shape-rendering=\"crispEdges\">\n", p->width, p->height);
+    text_printf(
+        out,
+        " viewBox=\"0 0 %d %d\" preserveAspectRatio=\"none\" shape-rendering=\"crispEdges\">\n",
+        p->width, p->height);
     for (int k = 1; k < p->palette_size; k++) {
         if (runs[k] == 0)
             continue;
@@ -146,10 +149,12 @@ static void finish(canvas *c)
 mmk_status canvas_open_svg(mmk_context *ctx, int width, int height, canvas *c)
 {
     *c = (canvas){fill, write_caption, paste, finish, .width = width, .height = height};
-    text_printf(&c->file,
-                "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n"
-                "<svg xmlns=\"http://www.w3.org/2000/svg\" xmlns:xlink=\"http://www.w3.org/1999/xlink\""
-                " width=\"%d\" height=\"%d\" viewBox=\"0 0 %d %d\" font-family=\"Helvetica, Arial, sans-serif\">\n",
-                width, height, width, height);
+    text_printf(
+        &c->file,
+        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n"
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" xmlns:xlink=\"http://www.w3.org/1999/xlink\""
+        " width=\"%d\" height=\"%d\" viewBox=\"0 0 %d %d\" font-family=\"Helvetica, Arial, "
+        "sans-serif\">\n",
+        width, height, width, height);
     return c->file.failed ? OUT_OF_MEMORY(ctx) : MMK_OK;
 }

@@ -22,7 +22,8 @@ typedef struct {
     arena memory;
 } page;
 
-#define LINE(p, heading, format, ...) text_printf(&(p)->words, "%-17s" format "\n", heading, __VA_ARGS__)
+#define LINE(p, heading, format, ...)                                                              \
+    text_printf(&(p)->words, "%-17s" format "\n", heading, __VA_ARGS__)
 
 static const char *plural(int64_t count)
 {
@@ -30,9 +31,9 @@ static const char *plural(int64_t count)
 }
 
 /* A share that is not quite all or nothing never rounds to that. */
-static double percent(double share)
+static double percent(double part)
 {
-    return isnan(share) ? 0 : share > 0 && share < 1 ? fmin(fmax(100 * share, 0.1), 99.9) : 100 * share;
+    return isnan(part) ? 0 : part > 0 && part < 1 ? fmin(fmax(100 * part, 0.1), 99.9) : 100 * part;
 }
 
 static void describe_size(page *p)
@@ -40,7 +41,9 @@ static void describe_size(page *p)
     const matrix *a = &p->a;
     const matrix_facts *f = &p->facts;
     value_kind values = p->stream->values;
-    const char *field = values == VALUES_PATTERN ? "pattern" : field_names[values == VALUES_INTEGER ? MMK_INTEGER : a->field];
+    const char *field = values == VALUES_PATTERN
+                            ? "pattern"
+                            : field_names[values == VALUES_INTEGER ? MMK_INTEGER : a->field];
     mmk_offset zeros = matrix_entries(a) - f->nonzeros;
     json_integer(&p->j, "rows", a->rows);
     json_integer(&p->j, "columns", a->cols);
@@ -52,11 +55,13 @@ static void describe_size(page *p)
     json_integer(&p->j, "empty_rows", f->empty_rows);
     json_integer(&p->j, "empty_columns", f->empty_columns);
     LINE(p, "size", "%d x %d, %s", a->rows, a->cols, field);
-    LINE(p, "nonzeros", "%" PRId64 ", from %" PRId64 " to %" PRId64 " in a row", f->nonzeros, f->shortest_row, f->longest_row);
+    LINE(p, "nonzeros", "%" PRId64 ", from %" PRId64 " to %" PRId64 " in a row", f->nonzeros,
+         f->shortest_row, f->longest_row);
     if (zeros)
         LINE(p, "", "and %" PRId64 " stored zero%s", zeros, plural(zeros));
     if (f->empty_rows || f->empty_columns)
-        LINE(p, "empty", "%d row%s, %d column%s", f->empty_rows, plural(f->empty_rows), f->empty_columns, plural(f->empty_columns));
+        LINE(p, "empty", "%d row%s, %d column%s", f->empty_rows, plural(f->empty_rows),
+             f->empty_columns, plural(f->empty_columns));
 }
 
 static void describe_symmetry(page *p)
@@ -69,7 +74,8 @@ static void describe_symmetry(page *p)
     if (f->symmetry != SYMMETRY_GENERAL)
         LINE(p, "symmetry", "%s", symmetry_names[f->symmetry]);
     else if (square)
-        LINE(p, "symmetry", "general; %.1f%% of the pattern, %.1f%% of the values", percent(f->pattern_symmetry), percent(f->value_symmetry));
+        LINE(p, "symmetry", "general; %.1f%% of the pattern, %.1f%% of the values",
+             percent(f->pattern_symmetry), percent(f->value_symmetry));
 }
 
 static void describe_values(page *p)
@@ -88,8 +94,9 @@ static void describe_values(page *p)
     json_number(&p->j, "lowest_value", real ? f->lowest : NAN);
     json_number(&p->j, "highest_value", real ? f->highest : NAN);
     if (p->a.rows == p->a.cols)
-        LINE(p, "diagonal", "%d zero%s, %d positive; dominant in %d row%s, strictly in %d", f->zero_diagonals,
-             plural(f->zero_diagonals), f->positive_diagonals, f->dominant_rows, plural(f->dominant_rows), f->strictly_dominant_rows);
+        LINE(p, "diagonal", "%d zero%s, %d positive; dominant in %d row%s, strictly in %d",
+             f->zero_diagonals, plural(f->zero_diagonals), f->positive_diagonals, f->dominant_rows,
+             plural(f->dominant_rows), f->strictly_dominant_rows);
     if (f->nonzeros && real)
         LINE(p, "values", "%.6g to %.6g", f->lowest, f->highest);
     if (f->nonzeros)
@@ -101,7 +108,8 @@ static void describe_graph(page *p)
 {
     const matrix_facts *f = &p->facts;
     mmk_index full = p->a.rows < p->a.cols ? p->a.rows : p->a.cols;
-    json_integer(&p->j, "bandwidth", f->lower_bandwidth > f->upper_bandwidth ? f->lower_bandwidth : f->upper_bandwidth);
+    json_integer(&p->j, "bandwidth",
+                 f->lower_bandwidth > f->upper_bandwidth ? f->lower_bandwidth : f->upper_bandwidth);
     json_integer(&p->j, "lower_bandwidth", f->lower_bandwidth);
     json_integer(&p->j, "upper_bandwidth", f->upper_bandwidth);
     json_integer(&p->j, "structural_rank", f->structural_rank);
@@ -111,7 +119,8 @@ static void describe_graph(page *p)
     else
         json_number(&p->j, "irreducible_blocks", NAN);
     LINE(p, "bandwidth", "%d below the diagonal, %d above", f->lower_bandwidth, f->upper_bandwidth);
-    LINE(p, "structural rank", "%d (%s)", f->structural_rank, f->structural_rank == full ? "full" : "deficient");
+    LINE(p, "structural rank", "%d (%s)", f->structural_rank,
+         f->structural_rank == full ? "full" : "deficient");
     LINE(p, "components", "%d", f->components);
     if (f->irreducible_blocks > 1)
         LINE(p, "triangular form", "%d irreducible blocks", f->irreducible_blocks);
@@ -139,7 +148,8 @@ static void describe_sizes(page *p, const char *name, const size_facts *f, const
     json_integer(&p->j, "smallest", f->smallest);
     json_integer(&p->j, "median", f->median);
     json_integer(&p->j, "largest", f->largest);
-    LINE(p, name, "%d, of %" PRId64 " to %" PRId64 " unknowns, median %" PRId64 "%s", f->count, f->smallest, f->largest, f->median, remark);
+    LINE(p, name, "%d, of %" PRId64 " to %" PRId64 " unknowns, median %" PRId64 "%s", f->count,
+         f->smallest, f->largest, f->median, remark);
 }
 
 static void describe_share(page *p, const char *where, share s)
@@ -148,7 +158,8 @@ static void describe_share(page *p, const char *where, share s)
     json_number(&p->j, "entries", s.entries);
     json_number(&p->j, "weight", s.weight);
     json_close(&p->j, '}');
-    LINE(p, "", "%-6s %5.1f%% of the entries, %5.1f%% of the weight", where, percent(s.entries), percent(s.weight));
+    LINE(p, "", "%-6s %5.1f%% of the entries, %5.1f%% of the weight", where, percent(s.entries),
+         percent(s.weight));
 }
 
 static mmk_status describe_labels(mmk_context *ctx, page *p, const attachment *a)
@@ -174,7 +185,8 @@ static mmk_status describe_cover(mmk_context *ctx, page *p, const attachment *a)
     json_number(&p->j, "overlap", overlap);
     json_integer(&p->j, "rounds", f.rounds);
     json_integer(&p->j, "most_blocks", f.most_blocks);
-    LINE(p, "", "overlap %.1f%% in %d round%s; an unknown is in at most %d", 100 * overlap, f.rounds, plural(f.rounds), f.most_blocks);
+    LINE(p, "", "overlap %.1f%% in %d round%s; an unknown is in at most %d", 100 * overlap,
+         f.rounds, plural(f.rounds), f.most_blocks);
     describe_share(p, "inside", f.inside);
     return MMK_OK;
 }
@@ -208,7 +220,9 @@ static mmk_status describe_preconditioner(mmk_context *ctx, page *p, const attac
     precond *m;
     if (p->a.rows != p->a.cols || p->a.rows == 0)
         return FAIL(ctx, MMK_BAD_INPUT, "a stored preconditioner, but the matrix is not square");
-    TRY(stream_preconditioner(ctx, p->stream, NULL, (precond_setup){.a = &p->a, .use = USE_STORE, .memory = &p->memory}, &m));
+    TRY(stream_preconditioner(ctx, p->stream, NULL,
+                              (precond_setup){.a = &p->a, .use = USE_STORE, .memory = &p->memory},
+                              &m));
     double fill = (double)m->entries / fmax(1, (double)p->facts.nonzeros);
     mmk_index treated = m->perturbed_blocks.count + m->replaced_blocks.count;
     json_string(&p->j, "spec", a->label);
@@ -226,7 +240,8 @@ static mmk_status describe_shape(mmk_context *ctx, page *p, const attachment *a)
 {
     (void)ctx;
     const matrix *data = &a->data;
-    mmk_index rows = a->by_columns ? data->cols : data->rows, cols = a->by_columns ? data->rows : data->cols;
+    mmk_index rows = a->by_columns ? data->cols : data->rows,
+              cols = a->by_columns ? data->rows : data->cols;
     json_integer(&p->j, "rows", rows);
     json_integer(&p->j, "columns", cols);
     json_string(&p->j, "field", field_names[data->field]);
@@ -275,7 +290,8 @@ static mmk_status describe(mmk_context *ctx, page *p)
     return MMK_OK;
 }
 
-mmk_status mmk_describe(mmk_context *ctx, const mmk_stream *stream, const char *path, const char *const *settings)
+mmk_status mmk_describe(mmk_context *ctx, const mmk_stream *stream, const char *path,
+                        const char *const *settings)
 {
     describe_options o;
     TRY(options_parse(ctx, describe_option_table, settings, &o));

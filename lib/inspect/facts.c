@@ -60,7 +60,8 @@ static mmk_offset find_root(mmk_offset *parent, mmk_offset v)
     return v;
 }
 
-static mmk_status count_components(mmk_context *ctx, arena *scratch, const matrix *a, matrix_facts *f)
+static mmk_status count_components(mmk_context *ctx, arena *scratch, const matrix *a,
+                                   matrix_facts *f)
 {
     mmk_offset shift = a->rows == a->cols ? 0 : a->rows, count = shift + a->cols;
     mmk_offset *parent = ARENA_NEW(scratch, count, mmk_offset);
@@ -97,7 +98,8 @@ static mmk_status count_irreducible_blocks(mmk_context *ctx, arena *scratch, con
                 index[count++] = m->row_of[a->index[p]];
     }
     start[n] = count;
-    f->irreducible_blocks = btf_strongcomp(n, start, index, NULL, work, work + n, work + 2 * (int64_t)n + 1);
+    f->irreducible_blocks =
+        btf_strongcomp(n, start, index, NULL, work, work + n, work + 2 * (int64_t)n + 1);
     return MMK_OK;
 }
 
@@ -162,7 +164,10 @@ static mmk_status measure(mmk_context *ctx, arena *scratch, const matrix *a, mat
 
 mmk_status measure_matrix(mmk_context *ctx, const matrix *a, matrix_facts *f)
 {
-    *f = (matrix_facts){.largest = largest_magnitude(a), .smallest = INFINITY, .lowest = INFINITY, .highest = -INFINITY};
+    *f = (matrix_facts){.largest = largest_magnitude(a),
+                        .smallest = INFINITY,
+                        .lowest = INFINITY,
+                        .highest = -INFINITY};
     arena scratch = {0};
     mmk_status status = measure(ctx, &scratch, a, f);
     arena_free(&scratch);

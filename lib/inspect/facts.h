@@ -48,7 +48,8 @@ typedef struct {
 } cover_facts;
 
 /* For a column of labels such as blocks; the shares are set only if A is square. */
-mmk_status measure_partition(mmk_context *ctx, const matrix *a, const matrix *labels, partition_facts *f);
+mmk_status measure_partition(mmk_context *ctx, const matrix *a, const matrix *labels,
+                             partition_facts *f);
 mmk_status measure_cover(mmk_context *ctx, const matrix *a, const matrix *cover, cover_facts *f);
 
 double largest_magnitude(const matrix *a);

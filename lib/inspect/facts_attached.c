@@ -10,7 +10,8 @@ static int compare_sizes(const void *a, const void *b)
 }
 
 /* The sizes of the groups that a list of labels names. */
-static mmk_status measure_sizes(mmk_context *ctx, mmk_offset length, const mmk_index *label, size_facts *f)
+static mmk_status measure_sizes(mmk_context *ctx, mmk_offset length, const mmk_index *label,
+                                size_facts *f)
 {
     *f = (size_facts){.total = length};
     for (mmk_offset p = 0; p < length; p++)
@@ -45,7 +46,8 @@ static double weight_of(const matrix *a, mmk_offset p, double largest)
     return matrix_is_zero(a, p) ? 0 : larger(matrix_magnitude(a, p) / largest, 1e-300);
 }
 
-mmk_status measure_partition(mmk_context *ctx, const matrix *a, const matrix *labels, partition_facts *f)
+mmk_status measure_partition(mmk_context *ctx, const matrix *a, const matrix *labels,
+                             partition_facts *f)
 {
     const mmk_index *label = labels->value;
     *f = (partition_facts){0};

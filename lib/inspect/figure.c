@@ -77,16 +77,20 @@ static void draw_axis(figure *f, bool rows)
         snprintf(number, sizeof number, "%" PRId64, index);
         if (rows) {
             fill(f, p.x - TICK - 1, p.y + at - RULE, TICK, 2 * RULE, INK);
-            label(f, (caption){p.x - TICK - 4, p.y + at + 0.35 * TEXT, .align = ALIGN_END, .words = number});
+            label(f, (caption){p.x - TICK - 4, p.y + at + 0.35 * TEXT, .align = ALIGN_END,
+                               .words = number});
         } else {
             fill(f, p.x + at - RULE, p.y + p.height + 1, 2 * RULE, TICK, INK);
-            label(f, (caption){p.x + at, p.y + p.height + TICK + 15, .align = ALIGN_MIDDLE, .words = number});
+            label(f, (caption){p.x + at, p.y + p.height + TICK + 15, .align = ALIGN_MIDDLE,
+                               .words = number});
         }
     }
     if (rows)
-        label(f, (caption){18, p.y + p.height / 2, .align = ALIGN_MIDDLE, .upwards = true, .words = "row"});
+        label(f, (caption){18, p.y + p.height / 2, .align = ALIGN_MIDDLE, .upwards = true,
+                           .words = "row"});
     else
-        label(f, (caption){p.x + p.width / 2, p.y + p.height + 38, .align = ALIGN_MIDDLE, .words = "column"});
+        label(f, (caption){p.x + p.width / 2, p.y + p.height + 38, .align = ALIGN_MIDDLE,
+                           .words = "column"});
 }
 
 /* Ticks at powers of ten, or at 1, 2 and 5 times them on a short scale. */
@@ -101,14 +105,18 @@ static void draw_scale_ticks(figure *f, box bar)
             if (place < -1e-9 || place > 1 + 1e-9)
                 continue;
             char words[24], exponent[24];
-            const char *bound = r->clipped_low && place > 0.999 ? "\u2264" : r->clipped_high && place < 0.001 ? "\u2265" : "";
+            const char *bound = r->clipped_low && place > 0.999    ? "\u2264"
+                                : r->clipped_high && place < 0.001 ? "\u2265"
+                                                                   : "";
             if (digit == 1)
                 snprintf(words, sizeof words, "%s10", bound);
             else
                 snprintf(words, sizeof words, "%s%d\u00d710", bound, digit);
-            snprintf(exponent, sizeof exponent, "%s%d", power < 0 ? "\u2212" : "", power < 0 ? -power : power);
+            snprintf(exponent, sizeof exponent, "%s%d", power < 0 ? "\u2212" : "",
+                     power < 0 ? -power : power);
             fill(f, bar.x + bar.width + 1, y - RULE, TICK, 2 * RULE, INK);
-            label(f, (caption){bar.x + bar.width + TICK + 4, y + 0.35 * TEXT, .words = words, .raised = exponent});
+            label(f, (caption){bar.x + bar.width + TICK + 4, y + 0.35 * TEXT, .words = words,
+                               .raised = exponent});
         }
     }
 }
@@ -179,8 +187,8 @@ static void draw_heading(figure *f, const char *title, double room)
         rest++;
     snprintf(words, sizeof words, "%s%s", rest > title ? "\u2026" : "", rest);
     label(f, (caption){f->plot.x, 22, size, .words = words});
-    snprintf(words, sizeof words, "%d \u00d7 %d, %" PRId64 " nonzero%s", f->r->rows, f->r->cols, f->r->nonzeros,
-             f->r->nonzeros == 1 ? "" : "s");
+    snprintf(words, sizeof words, "%d \u00d7 %d, %" PRId64 " nonzero%s", f->r->rows, f->r->cols,
+             f->r->nonzeros, f->r->nonzeros == 1 ? "" : "s");
     label(f, (caption){f->plot.x, f->plot.y - 10, .words = words});
 }
 
@@ -189,15 +197,18 @@ static void draw_plot(figure *f, const color *palette)
     const raster *r = f->r;
     color regions[] = {PAPER, region_color(IN_OVERLAP), region_color(IN_BLOCK)};
     if (r->region)
-        f->canvas.paste(&f->canvas, f->plot, &(picture){r->width, r->height, r->region, regions, 3});
-    f->canvas.paste(&f->canvas, f->plot, &(picture){r->width, r->height, r->shade, palette, SHADES + 1});
+        f->canvas.paste(&f->canvas, f->plot,
+                        &(picture){r->width, r->height, r->region, regions, 3});
+    f->canvas.paste(&f->canvas, f->plot,
+                    &(picture){r->width, r->height, r->shade, palette, SHADES + 1});
     draw_boundaries(f);
     outline(f, f->plot, 2 * RULE, INK);
     draw_axis(f, true);
     draw_axis(f, false);
 }
 
-mmk_status draw_figure(mmk_context *ctx, const raster *r, int size, const char *title, bool svg, text *out)
+mmk_status draw_figure(mmk_context *ctx, const raster *r, int size, const char *title, bool svg,
+                       text *out)
 {
     int across, down;
     plot_extent(r->rows, r->cols, size, &across, &down);

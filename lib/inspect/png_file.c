@@ -18,13 +18,16 @@ static void encode(text *out, png_image *image, const void *pixels, const void *
 
 static png_image image_of(int width, int height, png_uint_32 format)
 {
-    return (png_image){.version = PNG_IMAGE_VERSION, .width = (png_uint_32)width,
-                       .height = (png_uint_32)height, .format = format};
+    return (png_image){.version = PNG_IMAGE_VERSION,
+                       .width = (png_uint_32)width,
+                       .height = (png_uint_32)height,
+                       .format = format};
 }
 
 /* A figure has few colours, and a palette makes its file a third of the size. False if there are
  * too many for one. */
-static bool index_colors(size_t count, const uint8_t *pixels, uint8_t *cells, color *palette, png_uint_32 *used)
+static bool index_colors(size_t count, const uint8_t *pixels, uint8_t *cells, color *palette,
+                         png_uint_32 *used)
 {
     png_uint_32 k = 0;
     for (size_t i = 0; i < count; i++, pixels += 3) {
@@ -33,7 +36,8 @@ static bool index_colors(size_t count, const uint8_t *pixels, uint8_t *cells, co
                 return false;
             if (tried == *used)
                 palette[k = (*used)++] = (color){pixels[0], pixels[1], pixels[2]};
-            if (palette[k].red == pixels[0] && palette[k].green == pixels[1] && palette[k].blue == pixels[2])
+            if (palette[k].red == pixels[0] && palette[k].green == pixels[1] &&
+                palette[k].blue == pixels[2])
                 break;
         }
         cells[i] = (uint8_t)k;

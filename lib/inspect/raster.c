@@ -3,8 +3,7 @@
 #include "base/threads.h"
 #include "order/partition.h"
 
-/* A few stray tiny entries would take most of the colours. */
-static const double MOST_DECADES = 16;
+enum { DECADES = 640, LEAST_DECADES = 6 };
 
 color shade_color(int shade)
 {
@@ -14,7 +13,8 @@ color shade_color(int shade)
     int k = place < 3 ? (int)place : 3;
     uint8_t part[3];
     for (int c = 0; c < 3; c++)
-        part[c] = (uint8_t)lround(anchors[k][c] + (place - k) * (anchors[k + 1][c] - anchors[k][c]));
+        part[c] =
+            (uint8_t)lround(anchors[k][c] + (place - k) * (anchors[k + 1][c] - anchors[k][c]));
     return (color){part[0], part[1], part[2]};
 }
 
@@ -42,12 +42,29 @@ static void find_largest(mmk_context *ctx, const matrix *a, raster *r, double *l
         double *line = largest + (size_t)y * (size_t)r->width;
         mmk_offset end = a->start[first_in(y + 1, a->rows, r->height)];
         for (mmk_offset p = a->start[first_in(y, a->rows, r->height)]; p < end; p++) {
-            double *cell = &line[cell_of(a->index[p], a->cols, r->width)], size = matrix_magnitude(a, p);
+            double *cell = &line[cell_of(a->index[p], a->cols, r->width)],
+                   size = matrix_magnitude(a, p);
             *cell = larger(*cell, size);
             nonzeros += size > 0;
         }
     }
     r->nonzeros = nonzeros;
+}
+
+/* Entries that are mere rounding errors would take most of the colours. So past six decades below
+ * the top, the scale ends where a fifth of the cells are left beneath it. */
+static double scale_floor(const raster *r, const double *largest)
+{
+    int in_decade[DECADES] = {0}, count = 0, top = (int)ceil(r->high), depth = DECADES - 1;
+    for (int k = 0; k < r->width * r->height; k++) {
+        if (largest[k] > 0) {
+            in_decade[(int)fmin(fmax(top - log10(largest[k]), 0), DECADES - 1)]++;
+            count++;
+        }
+    }
+    for (int beneath = 0; depth >= LEAST_DECADES && 5 * (beneath + in_decade[depth]) <= count;)
+        beneath += in_decade[depth--];
+    return top - depth - 1;
 }
 
 static void choose_scale(raster *r, const double *largest, double least, double greatest)
@@ -60,7 +77,7 @@ static void choose_scale(raster *r, const double *largest, double least, double 
     low = high > 0 ? log10(fmin(low, 1e308)) : 0;
     high = high > 0 ? log10(fmin(high, 1e308)) : 0;
     r->high = !isnan(greatest) ? log10(greatest) : isnan(least) ? high : fmax(high, log10(least));
-    r->low = !isnan(least) ? log10(least) : fmax(low, r->high - MOST_DECADES);
+    r->low = !isnan(least) ? log10(least) : fmax(low, scale_floor(r, largest));
     /* Under a decade, the colours would make much of nothing. */
     if (r->high - r->low < 1 && isnan(least))
         r->low = r->high - 1;
@@ -84,13 +101,17 @@ mmk_status raster_make(mmk_context *ctx, arena *memory, const matrix *a, int wid
     choose_scale(r, largest, least, greatest);
     for (int k = 0; k < cells; k++)
         if (largest[k] > 0)
-            r->shade[k] = (uint8_t)(1 + fmin(fmax(SHADES * (log10(largest[k]) - r->low) / (r->high - r->low), 0), SHADES - 1));
+            r->shade[k] =
+                (uint8_t)(1 +
+                          fmin(fmax(SHADES * (log10(largest[k]) - r->low) / (r->high - r->low), 0),
+                               SHADES - 1));
     return MMK_OK;
 }
 
 /* Mark every cell that holds a pair of members of one block. Rows of bits keep that cheap when
  * blocks are scattered. */
-static mmk_status mark_regions(mmk_context *ctx, arena *memory, const matrix *structure, uint8_t mark, raster *r)
+static mmk_status mark_regions(mmk_context *ctx, arena *memory, const matrix *structure,
+                               uint8_t mark, raster *r)
 {
     matrix members;
     TRY(list_members(ctx, memory, structure, &members));
@@ -121,7 +142,8 @@ static mmk_status mark_regions(mmk_context *ctx, arena *memory, const matrix *st
     return MMK_OK;
 }
 
-static mmk_status find_boundaries(mmk_context *ctx, arena *memory, const matrix *labels, boundaries *b)
+static mmk_status find_boundaries(mmk_context *ctx, arena *memory, const matrix *labels,
+                                  boundaries *b)
 {
     const mmk_index *label = labels->value;
     mmk_index runs = 0, last = 0;

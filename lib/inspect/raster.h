@@ -25,8 +25,8 @@ typedef struct {
     uint8_t *shade;       /* by rows: 0 for no entry, else 1 to SHADES by the largest magnitude */
     uint8_t *region;      /* likewise, or NULL with no blocks */
     bool has_overlap;
-    boundaries blocks, levels; /* none unless they are contiguous */
-    double low, high;          /* log10 of the magnitudes at the two ends of the scale */
+    boundaries blocks, levels;      /* none unless they are contiguous */
+    double low, high;               /* log10 of the magnitudes at the two ends of the scale */
     bool clipped_low, clipped_high; /* some lie beyond them */
     mmk_offset nonzeros;
 } raster;

@@ -14,13 +14,17 @@
 #define AT(member) offsetof(spy_options, member)
 
 const option spy_option_table[] = {
-    {"attachment", OPT_TEXT, AT(attachment), "NAME", .letter = 'a', .help = "draw this, as mmget would give it, instead of the matrix"},
+    {"attachment", OPT_TEXT, AT(attachment), "NAME", .letter = 'a',
+     .help = "draw this, as mmget would give it, instead of the matrix"},
     {"type", OPT_CHOICE, AT(type), "png|svg|text|color",
-     .help = "the kind of picture (default: by the name after -o, else text, in colour on a terminal)"},
+     .help =
+         "the kind of picture (default: by the name after -o, else text, in colour on a terminal)"},
     {"size", OPT_INTEGER, AT(size), "N", .min = 16, .max = 4096,
      .help = "cells along the longer side (default: 500, or 64 as text)"},
-    {"min", OPT_REAL, AT(min), "X", .max = DBL_MAX, .above_min = true, .help = "the magnitude at the light end of the scale"},
-    {"max", OPT_REAL, AT(max), "X", .max = DBL_MAX, .above_min = true, .help = "and at the dark end"},
+    {"min", OPT_REAL, AT(min), "X", .max = DBL_MAX, .above_min = true,
+     .help = "the magnitude at the light end of the scale"},
+    {"max", OPT_REAL, AT(max), "X", .max = DBL_MAX, .above_min = true,
+     .help = "and at the dark end"},
     {"group", OPT_FLAG, AT(group), .help = "draw with each block's unknowns brought together"},
     {"title", OPT_TEXT, AT(title), "TEXT", .help = "the title (default: the name of FILE)"},
     {"no-title", OPT_FLAG, AT(no_title), .help = "leave the title out"},
@@ -28,7 +32,8 @@ const option spy_option_table[] = {
 
 static mmk_status type_from_name(mmk_context *ctx, const char *path, spy_options *o)
 {
-    static const char *const others[] = {".pdf", ".eps", ".ps", ".jpg", ".jpeg", ".gif", ".tif", ".tiff", ".svgz"};
+    static const char *const others[] = {".pdf", ".eps", ".ps",   ".jpg", ".jpeg",
+                                         ".gif", ".tif", ".tiff", ".svgz"};
     const char *dot = path ? strrchr(path, '.') : NULL;
     if (!dot)
         return MMK_OK;
@@ -38,17 +43,21 @@ static mmk_status type_from_name(mmk_context *ctx, const char *path, spy_options
         o->type = SPY_SVG;
     for (size_t k = 0; k < sizeof others / sizeof *others; k++)
         if (strcasecmp(dot, others[k]) == 0)
-            return FAIL(ctx, MMK_BAD_USAGE, "cannot draw %s; use .png or .svg, which rsvg-convert turns into PDF", dot);
+            return FAIL(ctx, MMK_BAD_USAGE,
+                        "cannot draw %s; use .png or .svg, which rsvg-convert turns into PDF", dot);
     return MMK_OK;
 }
 
-mmk_status spy_options_parse(mmk_context *ctx, const char *path, const char *const *settings, spy_options *o)
+mmk_status spy_options_parse(mmk_context *ctx, const char *path, const char *const *settings,
+                             spy_options *o)
 {
     TRY(options_parse(ctx, spy_option_table, settings, o));
     if (o->type == OPT_UNSET)
         TRY(type_from_name(ctx, path, o));
     if (o->type == SPY_PNG && !HAVE_PNG)
-        return FAIL(ctx, MMK_BAD_USAGE, "this mmkit was built without libpng; draw .svg, or install libpng-dev and build again");
+        return FAIL(ctx, MMK_BAD_USAGE,
+                    "this mmkit was built without libpng; draw .svg, or install libpng-dev and "
+                    "build again");
     if (o->min * 1.001 >= o->max)
         return FAIL(ctx, MMK_BAD_USAGE, "--min must be below --max");
     if (o->size == OPT_UNSET)
@@ -83,14 +92,16 @@ static mmk_status group_by_blocks(mmk_context *ctx, subject *s)
     return MMK_OK;
 }
 
-static mmk_status choose_subject(mmk_context *ctx, const mmk_stream *stream, const spy_options *o, subject *s)
+static mmk_status choose_subject(mmk_context *ctx, const mmk_stream *stream, const spy_options *o,
+                                 subject *s)
 {
     if (o->attachment) {
         TRY(mmk_get(ctx, stream, o->attachment, &s->piece));
         stream = s->piece;
     }
     if (stream->body.rows == 0 || stream->body.cols == 0)
-        return FAIL(ctx, MMK_BAD_INPUT, "the matrix is %d x %d, so there is nothing to draw", stream->body.rows, stream->body.cols);
+        return FAIL(ctx, MMK_BAD_INPUT, "the matrix is %d x %d, so there is nothing to draw",
+                    stream->body.rows, stream->body.cols);
     TRY(matrix_view_sparse(ctx, &s->memory, &stream->body, &s->a));
     const char *names[] = {"blocks", "cover", "levels"};
     matrix *structure[] = {&s->blocks, &s->cover, &s->levels};
@@ -108,11 +119,13 @@ static mmk_status draw(mmk_context *ctx, subject *s, const spy_options *o, text 
         height = (height + 1) / 2;
     raster r;
     TRY(raster_make(ctx, &s->memory, &s->a, width, height, o->min, o->max, &r));
-    TRY(raster_add_structure(ctx, &s->memory, if_there(&s->blocks), if_there(&s->cover), if_there(&s->levels), &r));
+    TRY(raster_add_structure(ctx, &s->memory, if_there(&s->blocks), if_there(&s->cover),
+                             if_there(&s->levels), &r));
     if (s->blocks.value && r.blocks.count == 0)
         log_message(ctx, MMK_NOTE, "the blocks are not contiguous; --group brings each together");
     if (s->levels.value && r.levels.count == 0)
-        log_message(ctx, MMK_NOTE, "the levels are not contiguous, so they have no boundaries to draw");
+        log_message(ctx, MMK_NOTE,
+                    "the levels are not contiguous, so they have no boundaries to draw");
     const char *title = o->no_title ? "" : o->title ? o->title : o->attachment ? o->attachment : "";
     if (o->type == SPY_PNG || o->type == SPY_SVG)
         return draw_figure(ctx, &r, o->size, title, o->type == SPY_SVG, out);
@@ -123,10 +136,12 @@ static mmk_status draw(mmk_context *ctx, subject *s, const spy_options *o, text 
 static bool wants_color(const sink *output)
 {
     const char *refusal = getenv("NO_COLOR"), *terminal = getenv("TERM");
-    return sink_is_terminal(output) && !(refusal && *refusal) && !(terminal && strcmp(terminal, "dumb") == 0);
+    return sink_is_terminal(output) && !(refusal && *refusal) &&
+           !(terminal && strcmp(terminal, "dumb") == 0);
 }
 
-static mmk_status draw_into(mmk_context *ctx, const mmk_stream *stream, spy_options *o, sink *output)
+static mmk_status draw_into(mmk_context *ctx, const mmk_stream *stream, spy_options *o,
+                            sink *output)
 {
     if (o->type == OPT_UNSET)
         o->type = wants_color(output) ? SPY_COLOR : SPY_TEXT;
@@ -145,7 +160,8 @@ static mmk_status draw_into(mmk_context *ctx, const mmk_stream *stream, spy_opti
     return status;
 }
 
-mmk_status mmk_spy(mmk_context *ctx, const mmk_stream *stream, const char *path, const char *const *settings)
+mmk_status mmk_spy(mmk_context *ctx, const mmk_stream *stream, const char *path,
+                   const char *const *settings)
 {
     spy_options o;
     sink *output;

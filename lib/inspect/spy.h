@@ -15,7 +15,9 @@ typedef struct {
 
 extern const option spy_option_table[];
 
-/* Parse and check the settings. The type stays unset if it depends on whether `path` is a terminal. */
-mmk_status spy_options_parse(mmk_context *ctx, const char *path, const char *const *settings, spy_options *o);
+/* Parse and check the settings. The type stays unset if it depends on whether `path` is a terminal.
+ */
+mmk_status spy_options_parse(mmk_context *ctx, const char *path, const char *const *settings,
+                             spy_options *o);
 
 #endif

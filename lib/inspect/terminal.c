@@ -14,7 +14,7 @@ typedef struct {
 } screen;
 
 static const char *const SHADE_MARKS[] = {"\u2591", "\u2592", "\u2593", "\u2588"};
-static const char *const REGION_MARKS[] = {" ", "+", "\u00b7"};
+static const char *const REGION_MARKS[] = {" ", ".", ":"};
 
 /* The nearest of the 6 x 6 x 6 colours that nearly every terminal has. */
 static int terminal_color(color c)
@@ -109,18 +109,22 @@ static void draw_rows(const screen *s)
 static void draw_legend(const screen *s)
 {
     const raster *r = s->r;
-    text_printf(s->out, "%*s  magnitude %s%.2g ", s->margin, "", r->clipped_low ? "\u2264" : "", pow(10, r->low));
+    text_printf(s->out, "%*s  magnitude %s%.2g ", s->margin, "", r->clipped_low ? "\u2264" : "",
+                pow(10, r->low));
     for (int k = 0; k < 16; k++) {
         if (s->colored)
-            text_printf(s->out, "\033[38;5;%dm\u2588", terminal_color(shade_color(1 + k * (SHADES - 1) / 15)));
+            text_printf(s->out, "\033[38;5;%dm\u2588",
+                        terminal_color(shade_color(1 + k * (SHADES - 1) / 15)));
         else
             text_add(s->out, SHADE_MARKS[k / 4]);
     }
-    text_printf(s->out, "%s %s%.2g (log scale)\n", s->colored ? "\033[0m" : "", r->clipped_high ? "\u2265" : "", pow(10, r->high));
+    text_printf(s->out, "%s %s%.2g (log scale)\n", s->colored ? "\033[0m" : "",
+                r->clipped_high ? "\u2265" : "", pow(10, r->high));
     if (!r->region && r->levels.count < 2)
         return;
     text_printf(s->out, "%*s", s->margin, "");
-    for (int region = IN_BLOCK; r->region && region >= (r->has_overlap ? IN_OVERLAP : IN_BLOCK); region--) {
+    for (int region = IN_BLOCK; r->region && region >= (r->has_overlap ? IN_OVERLAP : IN_BLOCK);
+         region--) {
         if (s->colored)
             text_printf(s->out, "  \033[38;5;%dm\u2588\033[0m", region_in_color(region));
         else
@@ -136,7 +140,8 @@ void draw_for_terminal(const raster *r, const char *title, bool colored, text *o
     bool small = r->height == r->rows && r->width == r->cols && r->width <= 32;
     screen s = {r, out, colored, snprintf(NULL, 0, "%d", r->rows), small ? 2 : 1};
     text_add_printable(out, title, title + strlen(title), '?');
-    text_printf(out, "%s%d \u00d7 %d, %" PRId64 " nonzero%s\n", *title ? ": " : "", r->rows, r->cols, r->nonzeros, r->nonzeros == 1 ? "" : "s");
+    text_printf(out, "%s%d \u00d7 %d, %" PRId64 " nonzero%s\n", *title ? ": " : "", r->rows,
+                r->cols, r->nonzeros, r->nonzeros == 1 ? "" : "s");
     draw_edge(&s, true);
     draw_rows(&s);
     draw_edge(&s, false);

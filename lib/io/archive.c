@@ -4,7 +4,8 @@
 
 #include <string.h>
 
-static bool starts_with(const char *bytes, size_t count, size_t at, const char *magic, size_t length)
+static bool starts_with(const char *bytes, size_t count, size_t at, const char *magic,
+                        size_t length)
 {
     return count >= at + length && memcmp(bytes + at, magic, length) == 0;
 }
@@ -15,13 +16,15 @@ bool is_other_compression(const char *bytes, size_t count)
     return starts_with(bytes, count, 0, "\xfd\x37zXZ", 6) || skippable_zstd ||
            starts_with(bytes, count, 0, "\x28\xb5\x2f\xfd", 4) ||
            (starts_with(bytes, count, 0, "BZh", 3) &&
-            (starts_with(bytes, count, 4, "1AY&SY", 6) || starts_with(bytes, count, 4, "\x17rE8P", 5)));
+            (starts_with(bytes, count, 4, "1AY&SY", 6) ||
+             starts_with(bytes, count, 4, "\x17rE8P", 5)));
 }
 
 bool is_bundle(const char *bytes, size_t count)
 {
     return starts_with(bytes, count, 257, "ustar\0", 6) ||
-           starts_with(bytes, count, 257, "ustar  \0", 8) || starts_with(bytes, count, 0, "PK\3\4", 4);
+           starts_with(bytes, count, 257, "ustar  \0", 8) ||
+           starts_with(bytes, count, 0, "PK\3\4", 4);
 }
 
 #ifdef LIBARCHIVE_SONAME
@@ -31,11 +34,13 @@ bool is_bundle(const char *bytes, size_t count)
 #include <dlfcn.h>
 #include <errno.h>
 
-#define FUNCTIONS(F) \
-    F(read_new) F(read_free) F(read_open) F(read_next_header) F(read_data) F(errno) \
-    F(error_string) F(entry_pathname) F(entry_filetype) F(read_support_filter_xz) \
-    F(read_support_filter_bzip2) F(read_support_filter_zstd) F(read_support_format_raw) \
-    F(read_support_format_empty) F(read_support_format_tar) F(read_support_format_zip_streamable)
+#define FUNCTIONS(F)                                                                               \
+    F(read_new)                                                                                    \
+    F(read_free)                                                                                   \
+    F(read_open) F(read_next_header) F(read_data) F(errno) F(error_string) F(entry_pathname)       \
+        F(entry_filetype) F(read_support_filter_xz) F(read_support_filter_bzip2)                   \
+            F(read_support_filter_zstd) F(read_support_format_raw) F(read_support_format_empty)    \
+                F(read_support_format_tar) F(read_support_format_zip_streamable)
 
 typedef struct {
     source base;
@@ -52,9 +57,9 @@ static bool load_library(archive_source *a)
 {
     void *library = dlopen(LIBARCHIVE_SONAME, RTLD_LAZY | RTLD_LOCAL), *symbol;
     bool complete = library;
-#define LOAD(name) \
-    symbol = complete ? dlsym(library, "archive_" #name) : NULL; \
-    complete = symbol; \
+#define LOAD(name)                                                                                 \
+    symbol = complete ? dlsym(library, "archive_" #name) : NULL;                                   \
+    complete = symbol;                                                                             \
     memcpy(&a->archive_##name, &symbol, sizeof symbol);
     FUNCTIONS(LOAD)
     return complete;
@@ -76,8 +81,9 @@ static mmk_status failure(mmk_context *ctx, const archive_source *a)
     const char *reason = a->archive_error_string(a->archive);
     if (a->archive_errno(a->archive) == ENOMEM || (reason && strstr(reason, "emory")))
         return FAIL(ctx, MMK_TOO_LARGE, "%s: out of memory while unpacking", a->base.name);
-    return FAIL(ctx, MMK_BAD_INPUT, "%s: the compressed file is cut short or damaged (%s); copy it again",
-                a->base.name, reason ? reason : "no reason given");
+    return FAIL(ctx, MMK_BAD_INPUT,
+                "%s: the compressed file is cut short or damaged (%s); copy it again", a->base.name,
+                reason ? reason : "no reason given");
 }
 
 static mmk_status produce_unpacked(mmk_context *ctx, source *self, char *out, size_t size,
@@ -119,8 +125,10 @@ mmk_status source_push_archive(mmk_context *ctx, source **s, bool bundle)
     TRY(source_push(ctx, s, sizeof(archive_source)));
     archive_source *a = (archive_source *)*s;
     if (!load_library(a))
-        return FAIL(ctx, MMK_BAD_INPUT, "%s: unpacking this needs %s, which cannot be loaded; install "
-                    "libarchive, or unpack the file first", a->base.name, LIBARCHIVE_SONAME);
+        return FAIL(ctx, MMK_BAD_INPUT,
+                    "%s: unpacking this needs %s, which cannot be loaded; install "
+                    "libarchive, or unpack the file first",
+                    a->base.name, LIBARCHIVE_SONAME);
     if (!(a->archive = a->archive_read_new()))
         return OUT_OF_MEMORY(ctx);
     a->ctx = ctx;
@@ -149,9 +157,10 @@ mmk_status source_push_archive(mmk_context *ctx, source **s, bool bundle)
 
 mmk_status source_push_archive(mmk_context *ctx, source **s, bool bundle)
 {
-    return FAIL(ctx, MMK_BAD_INPUT, "%s: this mmkit was built without libarchive, so it cannot %s; "
-                "unpack the file first, or install libarchive-dev and build again", (*s)->name,
-                bundle ? "open a tar or zip file" : "read xz, bzip2 or zstd");
+    return FAIL(ctx, MMK_BAD_INPUT,
+                "%s: this mmkit was built without libarchive, so it cannot %s; "
+                "unpack the file first, or install libarchive-dev and build again",
+                (*s)->name, bundle ? "open a tar or zip file" : "read xz, bzip2 or zstd");
 }
 
 mmk_status archive_next_member(mmk_context *ctx, source *layer, const char **path)

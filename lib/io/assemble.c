@@ -186,22 +186,24 @@ static mmk_status merge_halves(mmk_context *ctx, const char *name, const matrix 
 }
 
 static mmk_status check_diagonal(mmk_context *ctx, const char *name, const matrix *a,
-                                 symmetry_kind symmetry)
+                                 symmetry_kind *symmetry)
 {
-    for (mmk_index i = 0; symmetry >= SYMMETRY_HERMITIAN && i < a->rows; i++) {
+    for (mmk_index i = 0; *symmetry >= SYMMETRY_HERMITIAN && i < a->rows; i++) {
         mmk_offset p = a->start ? matrix_find(a, i, i) : (mmk_offset)i * a->rows + i;
         if (p < 0 || matrix_is_zero(a, p))
             continue;
-        if (symmetry == SYMMETRY_SKEW)
+        if (*symmetry == SYMMETRY_SKEW)
             return FAIL(ctx, MMK_BAD_INPUT,
                         "%s: entry (%d, %d) is not zero, but a "
                         "skew-symmetric matrix has a zero diagonal; check the banner",
                         name, i + 1, i + 1);
-        if (fabs(((const double *)a->value)[2 * p + 1]) > 1e-14 * matrix_magnitude(a, p))
-            return FAIL(ctx, MMK_BAD_INPUT,
-                        "%s: entry (%d, %d) is not real, but a hermitian "
-                        "matrix has a real diagonal; should the banner say symmetric?",
+        if (fabs(((const double *)a->value)[2 * p + 1]) > 1e-14 * matrix_magnitude(a, p)) {
+            log_message(ctx, MMK_WARNING,
+                        "%s: entry (%d, %d) is not real, though the file says hermitian; kept "
+                        "the diagonal as it stands, and conjugated the mirror images",
                         name, i + 1, i + 1);
+            *symmetry = SYMMETRY_GENERAL;
+        }
     }
     return MMK_OK;
 }
@@ -214,8 +216,9 @@ static void clear_keeping_shape(matrix *a)
 }
 
 mmk_status assemble_sparse(mmk_context *ctx, const char *name, entry_list *list,
-                           symmetry_kind symmetry, matrix *a)
+                           symmetry_kind *claim, matrix *a)
 {
+    symmetry_kind symmetry = *claim;
     if (symmetry == SYMMETRY_GENERAL && is_in_row_order(list))
         return adopt_rows(ctx, list, a);
     bool repeats;
@@ -231,12 +234,13 @@ mmk_status assemble_sparse(mmk_context *ctx, const char *name, entry_list *list,
         clear_keeping_shape(a);
         TRY(distribute(ctx, list, symmetry, a, &repeats));
     }
-    return check_diagonal(ctx, name, a, symmetry);
+    return check_diagonal(ctx, name, a, claim);
 }
 
 mmk_status assemble_dense(mmk_context *ctx, const char *name, entry_list *list,
-                          symmetry_kind symmetry, matrix *a)
+                          symmetry_kind *claim, matrix *a)
 {
+    symmetry_kind symmetry = *claim;
     if (symmetry == SYMMETRY_GENERAL) {
         a->value = list->value;
         list->value = NULL;
@@ -254,7 +258,7 @@ mmk_status assemble_dense(mmk_context *ctx, const char *name, entry_list *list,
             memcpy(&value[parts * (j * n + i)], from, size);
         }
     }
-    return check_diagonal(ctx, name, a, symmetry);
+    return check_diagonal(ctx, name, a, claim);
 }
 
 /* Whether there are entries on one side of the diagonal only, and some on the diagonal. */
@@ -279,11 +283,13 @@ mmk_status assemble_body(mmk_context *ctx, const char *name, entry_list *list, b
         return FAIL(ctx, MMK_BAD_INPUT, "%s: --mirror needs a square matrix", name);
     if (mirror && s->symmetry == SYMMETRY_GENERAL)
         s->symmetry = SYMMETRY_SYMMETRIC;
-    TRY(assemble_sparse(ctx, name, list, s->symmetry, &s->body));
+    TRY(assemble_sparse(ctx, name, list, &s->symmetry, &s->body));
     if (s->values == VALUES_PATTERN)
         log_message(ctx, MMK_NOTE, "%s: a pattern with no values; read its entries as 1", name);
     if (s->symmetry == SYMMETRY_GENERAL && s->history.length == 0 && is_triangle(&s->body))
-        log_message(ctx, MMK_NOTE, "%s: only one triangle has entries; if it stands for a symmetric "
-                    "matrix, pass --mirror", name);
+        log_message(ctx, MMK_NOTE,
+                    "%s: only one triangle has entries; if it stands for a symmetric "
+                    "matrix, pass --mirror",
+                    name);
     return MMK_OK;
 }

@@ -20,6 +20,7 @@ typedef struct {
 /* Bytes on their way in or out. A checksum follows each full chunk and the end of each part. */
 typedef struct {
     source *input;
+    header_reader *directory; /* of the input */
     sink *output;
     size_t filled;
     uint32_t crc;
@@ -87,6 +88,8 @@ static mmk_status move(mmk_context *ctx, channel *c, void *bytes, size_t size)
 static mmk_status move_sections(mmk_context *ctx, channel *c, const mmk_stream *s)
 {
     for (int64_t k = -1; k < s->attachment_count; k++) {
+        if (c->directory)
+            TRY(header_allocate(ctx, c->directory, k));
         const matrix *a = k < 0 ? &s->body : &s->attachments[k].data;
         run runs[3];
         int count = matrix_runs(a, matrix_entries(a), runs);
@@ -150,8 +153,9 @@ static mmk_status read_parts(mmk_context *ctx, channel *c, header_reader *h)
         if (first < end)
             TRY(header_read_line(ctx, h, first, end));
     }
-    if (!h->stream->body.value)
+    if (!h->has_body)
         return FAIL(ctx, MMK_BAD_INPUT, "%s: the binary stream declares no matrix", c->input->name);
+    c->directory = h;
     TRY(move_sections(ctx, c, h->stream));
     const char *bytes;
     size_t count;

@@ -6,8 +6,6 @@
 #include "io/source.h"
 #include "io/stream.h"
 
-
-
 bool binary_recognised(const char *bytes, size_t count);
 /* Indices are not checked here: see validate.h. */
 mmk_status binary_read(mmk_context *ctx, source *input, mmk_stream *s);

@@ -43,7 +43,8 @@ static bool describe(const char *path, member *m)
     char *dot = strrchr(base, '.');
     if (!dot || base[0] == '.')
         return false;
-    bool known = strlen(dot) == 4 && strchr("rcip", dot[1]) && strchr("suhzr", dot[2]) && dot[3] == 'a';
+    bool known =
+        strlen(dot) == 4 && strchr("rcip", dot[1]) && strchr("suhzr", dot[2]) && dot[3] == 'a';
     for (size_t k = 0; k < sizeof plain / sizeof *plain; k++)
         known = known || strcasecmp(dot, plain[k]) == 0;
     *dot = '\0';
@@ -60,7 +61,8 @@ static bool is_auxiliary(const char *stem, const char *main)
     return strncmp(stem, main, length) == 0 && stem[length] == '_';
 }
 
-static mmk_status produce_member(mmk_context *ctx, source *self, char *out, size_t size, size_t *count)
+static mmk_status produce_member(mmk_context *ctx, source *self, char *out, size_t size,
+                                 size_t *count)
 {
     return source_read(ctx, self->below, out, size, count);
 }
@@ -92,8 +94,10 @@ static mmk_status pass_over(mmk_context *ctx, bundle *b, source *s)
         TRY(source_peek(ctx, s, 1, &bytes, &count));
         source_skip(s, count);
         if (b->passed_over > (64 << 20) + 100 * file->produced)
-            return FAIL(ctx, MMK_TOO_LARGE, "%s: the files beside the matrix expand past the limit of "
-                        "64 MiB plus 100 times their size; unpack the matrix alone", s->name);
+            return FAIL(ctx, MMK_TOO_LARGE,
+                        "%s: the files beside the matrix expand past the limit of "
+                        "64 MiB plus 100 times their size; unpack the matrix alone",
+                        s->name);
     }
     return MMK_OK;
 }
@@ -109,7 +113,8 @@ static mmk_status consider(mmk_context *ctx, bundle *b, const char *path)
             (main && main->named_for_folder && strlen(m.stem) != strlen(main->stem) + 2))
             return MMK_OK;
         b->vectors[b->vector_count] = m;
-        return read_member(ctx, b, path, &(read_options){.vectors = true}, &b->vectors[b->vector_count++]);
+        return read_member(ctx, b, path, &(read_options){.vectors = true},
+                           &b->vectors[b->vector_count++]);
     }
     if (main && m.named_for_folder <= main->named_for_folder && !is_auxiliary(main->stem, m.stem)) {
         if (m.named_for_folder == main->named_for_folder && !is_auxiliary(m.stem, main->stem))
@@ -160,11 +165,15 @@ static mmk_status read_members(mmk_context *ctx, bundle *b)
         b->vector_count = 0;
     }
     if (!b->main.stream)
-        return FAIL(ctx, MMK_BAD_INPUT, "%s: the archive holds no matrix file, such as NAME.mtx or "
-                    "NAME.rb", name);
+        return FAIL(ctx, MMK_BAD_INPUT,
+                    "%s: the archive holds no matrix file, such as NAME.mtx or "
+                    "NAME.rb",
+                    name);
     if (b->rival[0])
-        return FAIL(ctx, MMK_BAD_INPUT, "%s: the archive holds several matrices, such as %s and %s; "
-                    "take one out with tar -xO or unzip -p", name, b->main.stem, b->rival);
+        return FAIL(ctx, MMK_BAD_INPUT,
+                    "%s: the archive holds several matrices, such as %s and %s; "
+                    "take one out with tar -xO or unzip -p",
+                    name, b->main.stem, b->rival);
     for (int k = 0; k < b->vector_count; k++)
         TRY(attach_vectors(ctx, b, &b->vectors[k]));
     return MMK_OK;

@@ -203,7 +203,7 @@ static bool regrow(void *pointer, mmk_offset used, mmk_offset capacity, size_t s
 }
 
 mmk_status entries_reserve(mmk_context *ctx, const entry_layout *layout, entry_list *list,
-                          mmk_offset room)
+                           mmk_offset room)
 {
     if (room <= list->capacity && list->value)
         return MMK_OK;

@@ -44,7 +44,8 @@ static const struct {
 
 static bool first_member_has(const char *bytes, size_t count, const char *part)
 {
-    size_t length = count < 30 ? 0 : (unsigned char)bytes[26] | (size_t)(unsigned char)bytes[27] << 8;
+    size_t length =
+        count < 30 ? 0 : (unsigned char)bytes[26] | (size_t)(unsigned char)bytes[27] << 8;
     return count >= 30 + length && memmem(bytes + 30, length, part, strlen(part));
 }
 
@@ -53,7 +54,9 @@ mmk_status refuse_foreign(mmk_context *ctx, const char *name, const char *bytes,
     for (size_t k = 0; k < sizeof formats / sizeof *formats; k++)
         if (count >= formats[k].length && memcmp(bytes, formats[k].magic, formats[k].length) == 0 &&
             (!formats[k].member || first_member_has(bytes, count, formats[k].member)))
-            return FAIL(ctx, MMK_BAD_INPUT, "%s: this is %s, which mmkit does not read; to export "
-                        "it: %s", name, formats[k].what, formats[k].way_out);
+            return FAIL(ctx, MMK_BAD_INPUT,
+                        "%s: this is %s, which mmkit does not read; to export "
+                        "it: %s",
+                        name, formats[k].what, formats[k].way_out);
     return MMK_OK;
 }

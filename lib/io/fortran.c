@@ -160,8 +160,9 @@ static mmk_status parse_columns(mmk_context *ctx, fortran_list *list, const char
         const char *to = end - from < field->width ? end : from + field->width;
         if (!parse_field(from, to, field, &list->line[list->count++]))
             return FAIL_AT(ctx, list->lines, list->lines->number, MMK_BAD_INPUT,
-                           "found '%.*s' in columns %d to %d, expected one of the %s", (int)(to - from),
-                           from, field->offset + 1, field->offset + field->width, list->what);
+                           "found '%.*s' in columns %d to %d, expected one of the %s",
+                           (int)(to - from), from, field->offset + 1, field->offset + field->width,
+                           list->what);
     }
     return MMK_OK;
 }

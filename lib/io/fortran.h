@@ -22,7 +22,8 @@ typedef struct {
  * not one that lists numbers. */
 bool fortran_format_parse(const char **cursor, const char *end, fortran_format *format);
 
-/* Reads one list of numbers, which starts on a line of its own; start from the first four members. */
+/* Reads one list of numbers, which starts on a line of its own; start from the first four members.
+ */
 typedef struct {
     lines *lines;
     const fortran_format *format;

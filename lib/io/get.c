@@ -25,7 +25,9 @@ static mmk_status get_attachment(mmk_context *ctx, const attachment *a, mmk_stre
     if (a->data.field == MMK_INTEGER)
         for (mmk_offset p = 0; p < matrix_entries(&piece->body); p++)
             ((mmk_index *)piece->body.value)[p]++;
-    piece->cover = strcmp(strrchr(a->name, '.') ? strrchr(a->name, '.') + 1 : a->name, "cover") == 0 && a->data.start && a->data.field == MMK_INTEGER;
+    piece->cover =
+        strcmp(strrchr(a->name, '.') ? strrchr(a->name, '.') + 1 : a->name, "cover") == 0 &&
+        a->data.start && a->data.field == MMK_INTEGER;
     if (a->label)
         text_printf(&piece->comments, " %s\n", a->label);
     return piece->comments.failed ? OUT_OF_MEMORY(ctx) : MMK_OK;

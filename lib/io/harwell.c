@@ -52,12 +52,12 @@ static bool is_matrix_type(const char *c, const char *end)
 static const char *supplement(const char *c, const char *end)
 {
     static const char *const kinds[][2] = {
-        {"ord", "an ordering"},      {"rhs", "right-hand sides"}, {"sln", "solutions"},
-        {"est", "estimates"},        {"evl", "eigenvalues"},      {"svl", "singular values"},
-        {"evc", "eigenvectors"},     {"svc", "singular vectors"}, {"sbv", "Schur vectors"},
-        {"sbm", "a Schur matrix"},   {"sbp", "Schur parameters"}, {"ipt", "a partition"},
-        {"icv", "a covering"},       {"lvl", "Laplacian values"}, {"lvc", "Laplacian vectors"},
-        {"geo", "geometry"},         {"avl", "auxiliary values"}};
+        {"ord", "an ordering"},    {"rhs", "right-hand sides"}, {"sln", "solutions"},
+        {"est", "estimates"},      {"evl", "eigenvalues"},      {"svl", "singular values"},
+        {"evc", "eigenvectors"},   {"svc", "singular vectors"}, {"sbv", "Schur vectors"},
+        {"sbm", "a Schur matrix"}, {"sbp", "Schur parameters"}, {"ipt", "a partition"},
+        {"icv", "a covering"},     {"lvl", "Laplacian values"}, {"lvc", "Laplacian vectors"},
+        {"geo", "geometry"},       {"avl", "auxiliary values"}};
     for (size_t k = 0; end - c > 3 && k < sizeof kinds / sizeof *kinds; k++)
         if (strncasecmp(c, kinds[k][0], 3) == 0)
             return kinds[k][1];
@@ -81,7 +81,7 @@ static int read_counts(const char *c, const char *end, int most, int64_t *counts
             c++;
         uint64_t value;
         const char *after = parse_digits(c, &value);
-        if (after == c || (after < end && *after > ' '))
+        if (after == c || (after<end && * after> ' '))
             return k;
         counts[k] = (int64_t)value;
         c = after;
@@ -93,7 +93,8 @@ static mmk_status take_line(mmk_context *ctx, lines *l, const char **first, cons
 {
     TRY(lines_take(ctx, l, first, end));
     if (!*first)
-        return FAIL_AT(ctx, l, l->number, MMK_BAD_INPUT, "the file ends in its header; is it cut short?");
+        return FAIL_AT(ctx, l, l->number, MMK_BAD_INPUT,
+                       "the file ends in its header; is it cut short?");
     *first = line_start(*first, *end, 1);
     return MMK_OK;
 }
@@ -103,18 +104,22 @@ static mmk_status parse_type(mmk_context *ctx, harwell_reader *h, const char *c,
     mmk_stream *s = h->stream;
     int64_t size[3];
     if (!is_matrix_type(c, end) || read_counts(c + 3, end, 3, size) < 3)
-        return FAIL(ctx, MMK_BAD_INPUT, "expected a type such as RUA, then rows, columns and entries");
+        return FAIL(ctx, MMK_BAD_INPUT,
+                    "expected a type such as RUA, then rows, columns and entries");
     if (is_one_of(c[2], "e"))
-        return FAIL(ctx, MMK_BAD_INPUT, "an elemental Harwell-Boeing file (type %.3s), which holds "
-                    "unassembled finite elements; only assembled matrices are read, so assemble it first", c);
+        return FAIL(
+            ctx, MMK_BAD_INPUT,
+            "an elemental Harwell-Boeing file (type %.3s), which holds "
+            "unassembled finite elements; only assembled matrices are read, so assemble it first",
+            c);
     TRY(check_size(ctx, size[0], size[1], size[2]));
     bool imaginary = is_one_of(c[0], "c");
     h->pattern = is_one_of(c[0], "pq");
     s->values = h->pattern ? VALUES_PATTERN : is_one_of(c[0], "i") ? VALUES_INTEGER : VALUES_ANY;
-    s->symmetry = is_one_of(c[1], "ur")             ? SYMMETRY_GENERAL
-                  : is_one_of(c[1], "z")            ? SYMMETRY_SKEW
+    s->symmetry = is_one_of(c[1], "ur")               ? SYMMETRY_GENERAL
+                  : is_one_of(c[1], "z")              ? SYMMETRY_SKEW
                   : is_one_of(c[1], "h") && imaginary ? SYMMETRY_HERMITIAN
-                                                    : SYMMETRY_SYMMETRIC;
+                                                      : SYMMETRY_SYMMETRIC;
     if (s->symmetry != SYMMETRY_GENERAL && size[0] != size[1])
         return FAIL(ctx, MMK_BAD_INPUT, "the type %.3s needs a square matrix", c);
     h->layout = (entry_layout){.indices = 2,
@@ -167,8 +172,10 @@ static mmk_status read_header(mmk_context *ctx, harwell_reader *h)
     TRY(stream_add_comment(ctx, h->stream, first, end));
     TRY(take_line(ctx, l, &first, &end));
     if (supplement(first, end))
-        return FAIL(ctx, MMK_BAD_INPUT, "%s: a Rutherford-Boeing supplementary file, which holds %s "
-                    "and no matrix; only matrix files are read", l->name, supplement(first, end));
+        return FAIL(ctx, MMK_BAD_INPUT,
+                    "%s: a Rutherford-Boeing supplementary file, which holds %s "
+                    "and no matrix; only matrix files are read",
+                    l->name, supplement(first, end));
     int64_t cards[5] = {0};
     bool has_vectors = read_counts(first, end, 5, cards) == 5 && cards[4] > 0;
     TRY(take_line(ctx, l, &first, &end));
@@ -191,7 +198,10 @@ static mmk_status read_pointers(mmk_context *ctx, harwell_reader *h, const entry
     fortran_list in = {&h->lines, &h->formats[POINTERS], "column pointers", .left = cols + 1};
     int64_t last = layout->expected + 1;
     for (mmk_index j = 0; j <= cols; j++)
-        TRY(fortran_next_integer(ctx, &in, j == cols ? last : j > 0 ? h->pointers[j - 1] : 1,
+        TRY(fortran_next_integer(ctx, &in,
+                                 j == cols ? last
+                                 : j > 0   ? h->pointers[j - 1]
+                                           : 1,
                                  j > 0 || cols == 0 ? last : 1, &h->pointers[j]));
     return MMK_OK;
 }
@@ -201,7 +211,8 @@ static mmk_status read_values(mmk_context *ctx, harwell_reader *h, const entry_l
                               int format, const char *what)
 {
     entry_list *list = &h->list;
-    fortran_list in = {&h->lines, &h->formats[format], what, .left = layout->expected * layout->values};
+    fortran_list in = {&h->lines, &h->formats[format], what,
+                       .left = layout->expected * layout->values};
     TRY(entries_reserve(ctx, layout, list, 0));
     for (mmk_offset p = 0; p < layout->expected; p++) {
         if (p == list->count) {
@@ -248,7 +259,8 @@ static mmk_status read_sparse_vectors(mmk_context *ctx, harwell_reader *h, entry
     TRY(check_size(ctx, layout.size[0], layout.size[1], layout.expected));
     TRY(read_columns(ctx, h, &layout, VECTORS, "right-hand sides"));
     matrix sparse = shape_of(&layout);
-    mmk_status status = assemble_sparse(ctx, h->lines.name, &h->list, SYMMETRY_GENERAL, &sparse);
+    mmk_status status =
+        assemble_sparse(ctx, h->lines.name, &h->list, &(symmetry_kind){SYMMETRY_GENERAL}, &sparse);
     if (status == MMK_OK)
         status = expand_vectors(ctx, &sparse, vectors);
     matrix_free(&sparse);
@@ -270,7 +282,8 @@ static mmk_status read_vector_set(mmk_context *ctx, harwell_reader *h, mmk_index
         layout.expected = rows * h->vector_count;
         entries_free(&h->list);
         TRY(read_values(ctx, h, &layout, VECTORS, what));
-        TRY(assemble_dense(ctx, h->lines.name, &h->list, SYMMETRY_GENERAL, &vectors));
+        TRY(assemble_dense(ctx, h->lines.name, &h->list, &(symmetry_kind){SYMMETRY_GENERAL},
+                           &vectors));
     }
     if (name)
         return stream_attach(ctx, h->stream, name, &vectors, NULL, false);

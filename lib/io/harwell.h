@@ -6,8 +6,10 @@
 #include "io/read.h"
 #include "io/source.h"
 
-/* From the first bytes of the text. Elemental and supplementary files count, to be named as such. */
+/* From the first bytes of the text. Elemental and supplementary files count, to be named as such.
+ */
 bool harwell_recognised(const char *bytes, size_t count);
-mmk_status harwell_read(mmk_context *ctx, source *input, const read_options *options, mmk_stream *s);
+mmk_status harwell_read(mmk_context *ctx, source *input, const read_options *options,
+                        mmk_stream *s);
 
 #endif

@@ -42,6 +42,11 @@ void header_describe_stream(text *out, const mmk_stream *s, bool with_version);
 void header_declare_attachment(text *out, const attachment *a);
 void header_declare_body(text *out, const mmk_stream *s);
 
+typedef struct {
+    mmk_offset entries;
+    bool sparse;
+} claim;
+
 /* Reading; start from {lines, stream, directory}. */
 typedef struct {
     lines *lines;
@@ -50,8 +55,9 @@ typedef struct {
     bool is_stream;     /* the version line has been seen */
     text label;         /* for the next attachment */
     text *continued;    /* what a continuation line extends */
-    mmk_offset *claims; /* the declared entries of each attachment */
-    mmk_offset body_claim;
+    claim *claims; /* of each attachment */
+    claim body_claim;
+    bool has_body;
     struct number_line *queue; /* lines of numbers waiting to be parsed in parallel */
     int queued;
 } header_reader;
@@ -61,6 +67,9 @@ mmk_status header_read_line(mmk_context *ctx, header_reader *h, const char *firs
 /* The next line of the input; use this in place of lines_take() until header_finish(). */
 mmk_status header_next_line(mmk_context *ctx, header_reader *h, const char **first,
                             const char **end);
+/* Give attachment k, or the body for -1, the arrays that it was declared with. Call it only once
+ * its data is next, so that memory follows the data and not the claims. */
+mmk_status header_allocate(mmk_context *ctx, header_reader *h, int64_t k);
 /* Call once all the numbers are in. */
 mmk_status header_finish(mmk_context *ctx, header_reader *h);
 void header_reader_free(header_reader *h);

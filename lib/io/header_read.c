@@ -125,10 +125,9 @@ static int take_choice(const char **c, const char *end, const char *const *words
     return -1;
 }
 
-/* Allocate the matrix of "LAYOUT FIELD ROWS COLUMNS ENTRIES". Pages that no data follows are
- * never touched. */
+/* Parse "LAYOUT FIELD ROWS COLUMNS ENTRIES" into a matrix that has no arrays yet. */
 static mmk_status read_shape(mmk_context *ctx, header_reader *h, const char *c, const char *end,
-                             arena *memory, attachment *a, mmk_offset *entries)
+                             attachment *a, claim *claimed)
 {
     static const char *const layouts[] = {"array", "rows", "columns"};
     int layout = take_choice(&c, end, layouts, 3), field = take_choice(&c, end, field_names, 3);
@@ -142,29 +141,36 @@ static mmk_status read_shape(mmk_context *ctx, header_reader *h, const char *c, 
     if (!valid || skip_spaces(c, end) != end || size[0] > MOST_ROWS || size[1] > MOST_ROWS ||
         (layout == 0 ? size[2] != size[0] * size[1] : size[2] > size[0] * size[1]))
         return damaged(ctx, h, h->lines->number, "a declaration makes no sense");
-    *entries = (mmk_offset)size[2];
+    *claimed = (claim){(mmk_offset)size[2], layout > 0};
     a->by_columns = layout == 2;
-    mmk_index rows = (mmk_index)size[a->by_columns], cols = (mmk_index)size[!a->by_columns];
-    mmk_status status = check_size(ctx, rows, cols, *entries);
-    if (status == MMK_OK && layout == 0)
-        status = matrix_new_dense(ctx, memory, rows, cols, (mmk_field)field, &a->data);
-    else if (status == MMK_OK)
-        status = matrix_new_sparse(ctx, memory, rows, cols, *entries, (mmk_field)field, &a->data);
+    a->data = (matrix){.rows = (mmk_index)size[a->by_columns], .cols = (mmk_index)size[!a->by_columns],
+                       .field = (mmk_field)field};
+    mmk_status status = check_size(ctx, a->data.rows, a->data.cols, claimed->entries);
     if (status != MMK_OK)
         lines_locate(ctx, h->lines, h->lines->number);
     return status;
 }
 
-static mmk_status remember_claim(mmk_context *ctx, header_reader *h, mmk_offset entries)
+mmk_status header_allocate(mmk_context *ctx, header_reader *h, int64_t k)
+{
+    mmk_stream *s = h->stream;
+    matrix *a = k < 0 ? &s->body : &s->attachments[k].data;
+    claim claimed = k < 0 ? h->body_claim : h->claims[k];
+    arena *memory = k >= 0 && name_in_family(s->attachments[k].name, "precond") ? &s->stored : NULL;
+    return claimed.sparse ? matrix_new_sparse(ctx, memory, a->rows, a->cols, claimed.entries, a->field, a)
+                          : matrix_new_dense(ctx, memory, a->rows, a->cols, a->field, a);
+}
+
+static mmk_status remember_claim(mmk_context *ctx, header_reader *h, claim claimed)
 {
     int64_t k = h->stream->attachment_count - 1;
     if ((k & (k - 1)) == 0) {
-        mmk_offset *claims = realloc(h->claims, (size_t)(2 * k + 1) * sizeof *claims);
+        claim *claims = realloc(h->claims, (size_t)(2 * k + 1) * sizeof *claims);
         if (!claims)
             return OUT_OF_MEMORY(ctx);
         h->claims = claims;
     }
-    h->claims[k] = entries;
+    h->claims[k] = claimed;
     return MMK_OK;
 }
 
@@ -181,18 +187,20 @@ static mmk_status read_attachment(mmk_context *ctx, header_reader *h, const char
         return FAIL_AT(ctx, h->lines, h->lines->number, MMK_TOO_LARGE,
                        "past the limit of %d attachments", MOST_ATTACHMENTS);
     attachment a = {0};
-    mmk_offset entries;
-    arena *memory = name_in_family(name, "precond") ? &s->stored : NULL;
-    TRY(read_shape(ctx, h, c + length + 1, end, memory, &a, &entries));
-    run runs[3];
-    int count = matrix_runs(&a.data, entries, runs);
+    claim claimed;
+    TRY(read_shape(ctx, h, c + length + 1, end, &a, &claimed));
     if (h->label.length)
         h->label.data[h->label.length - 1] = '\0';
     TRY(stream_attach(ctx, s, name, &a.data, h->label.length ? h->label.data : NULL, a.by_columns));
     h->label.length = 0;
     h->lines->credit++;
-    TRY(remember_claim(ctx, h, entries));
-    for (int k = 0; k < count && !h->directory; k++)
+    TRY(remember_claim(ctx, h, claimed));
+    if (h->directory)
+        return MMK_OK;
+    TRY(header_allocate(ctx, h, s->attachment_count - 1));
+    run runs[3];
+    int count = matrix_runs(stream_matrix(s, name), claimed.entries, runs);
+    for (int k = 0; k < count; k++)
         TRY(read_run(ctx, h, runs[k]));
     return MMK_OK;
 }
@@ -201,7 +209,8 @@ static mmk_status read_body(mmk_context *ctx, header_reader *h, const char *c, c
 {
     int symmetry = take_choice(&c, end, symmetry_names, 4);
     attachment a = {0};
-    TRY(read_shape(ctx, h, c, end, NULL, &a, &h->body_claim));
+    TRY(read_shape(ctx, h, c, end, &a, &h->body_claim));
+    h->has_body = true;
     stream_set_body(h->stream, &a.data);
     if (symmetry < 0 || a.by_columns)
         return damaged(ctx, h, h->lines->number, "a declaration makes no sense");
@@ -276,12 +285,12 @@ mmk_status header_finish(mmk_context *ctx, header_reader *h)
 {
     TRY(flush_queue(ctx, h));
     mmk_stream *s = h->stream;
-    bool consistent = !h->directory || matrix_entries(&s->body) == h->body_claim;
+    bool consistent = !h->directory || matrix_entries(&s->body) == h->body_claim.entries;
     for (int64_t k = 0; k < s->attachment_count; k++) {
         matrix *a = &s->attachments[k].data;
         for (mmk_index i = 0; a->start && !h->directory && i < a->rows; i++)
             a->start[i + 1] += a->start[i];
-        consistent = consistent && matrix_entries(a) == h->claims[k];
+        consistent = consistent && matrix_entries(a) == h->claims[k].entries;
     }
     if (!consistent)
         return damaged(ctx, h, h->lines->number, "row lengths disagree with a declaration");

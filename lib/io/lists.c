@@ -30,7 +30,8 @@ mmk_status lists_read(mmk_context *ctx, lines *l, const char *first, const char 
 {
     entry_list list = {0};
     mmk_status status = read_pairs(ctx, l, first, end, &list);
-    matrix pairs = {.rows = 2, .cols = (mmk_index)list.count, .field = MMK_REAL, .value = list.value};
+    matrix pairs = {
+        .rows = 2, .cols = (mmk_index)list.count, .field = MMK_REAL, .value = list.value};
     if (status == MMK_OK)
         status = matrix_transpose(ctx, NULL, &pairs, &s->body);
     s->lists = true;

@@ -23,7 +23,7 @@ typedef struct {
     entry_list list;
     bool vector, array; /* from the banner */
     int titles;         /* lines of words before any banner or numbers */
-    
+
 } market_reader;
 
 /* The rest of the line if it is a banner, in any case and with any number of '%'; else NULL. */
@@ -38,7 +38,8 @@ static const char *after_banner_word(const char *c, const char *end)
     while ((next = skip_filler(next, end)) < end && *next == ',')
         next++;
     bool object = strncasecmp(next, "matrix", 6) == 0 || strncasecmp(next, "vector", 6) == 0;
-    return object || percents > 1 || memmem(next, (size_t)(end - next), "oordinate", 9) ? next : NULL;
+    return object || percents > 1 || memmem(next, (size_t)(end - next), "oordinate", 9) ? next
+                                                                                        : NULL;
 }
 
 static bool read_banner_word(market_reader *m, const char *word)
@@ -51,7 +52,9 @@ static bool read_banner_word(market_reader *m, const char *word)
     for (size_t k = 0; k < sizeof fields / sizeof *fields; k++) {
         if (strcasecmp(word, fields[k].word) == 0) {
             m->layout.values = fields[k].values;
-            m->stream->values = fields[k].values == 0 ? VALUES_PATTERN : strstr(fields[k].word, "integer") ? VALUES_INTEGER : VALUES_ANY;
+            m->stream->values = fields[k].values == 0               ? VALUES_PATTERN
+                                : strstr(fields[k].word, "integer") ? VALUES_INTEGER
+                                                                    : VALUES_ANY;
             return true;
         }
     }
@@ -105,7 +108,8 @@ static bool starts_with_number(const char *first, const char *end)
 /* Whether a line that does not start with a number may yet be a spoilt line of them. */
 static bool starts_like_number(const char *c)
 {
-    return strchr("0123456789+-.", *c) || strncasecmp(c, "nan", 3) == 0 || strncasecmp(c, "inf", 3) == 0;
+    return strchr("0123456789+-.", *c) || strncasecmp(c, "nan", 3) == 0 ||
+           strncasecmp(c, "inf", 3) == 0;
 }
 
 /* Whether one of the next few lines is a banner. */
@@ -260,8 +264,10 @@ static mmk_status size_from_indices(mmk_context *ctx, market_reader *m)
             size[k] = list->index[k][p] < size[k] ? size[k] : list->index[k][p] + 1;
     if (m->layout.values == 1 && list->count > 1 && list->index[0][0] == size[0] - 1 &&
         list->index[1][0] == size[1] - 1 && list->value[0] == (double)(list->count - 1))
-        return FAIL(ctx, MMK_BAD_INPUT, "%s: the first line could be a size line or an entry; put a "
-                    "%%%%MatrixMarket banner above it, or move the entry down", m->lines.name);
+        return FAIL(ctx, MMK_BAD_INPUT,
+                    "%s: the first line could be a size line or an entry; put a "
+                    "%%%%MatrixMarket banner above it, or move the entry down",
+                    m->lines.name);
     if (m->options->mirror)
         size[0] = size[1] = size[0] > size[1] ? size[0] : size[1];
     return check_size(ctx, size[0], size[1], list->count);
@@ -285,8 +291,10 @@ static mmk_status complete_list(mmk_context *ctx, market_reader *m)
     }
     for (mmk_offset p = 0; m->stream->values == VALUES_INTEGER && p < list->count; p++) {
         if (list->value[p] != floor(list->value[p])) {
-            log_message(ctx, MMK_NOTE, "%s: the banner says integer, but the values are real; "
-                        "read them as they stand", m->lines.name);
+            log_message(ctx, MMK_NOTE,
+                        "%s: the banner says integer, but the values are real; "
+                        "read them as they stand",
+                        m->lines.name);
             m->stream->values = VALUES_ANY;
         }
     }
@@ -299,7 +307,8 @@ static mmk_status build_body(mmk_context *ctx, market_reader *m)
     const char *name = m->lines.name;
     bool mirror = m->options->mirror && s->symmetry == SYMMETRY_GENERAL;
     if (mirror && (m->array || s->attachment_count > 0))
-        return FAIL(ctx, MMK_BAD_INPUT, "%s: --mirror needs a coordinate matrix with no attachments", name);
+        return FAIL(ctx, MMK_BAD_INPUT,
+                    "%s: --mirror needs a coordinate matrix with no attachments", name);
     if (!m->layout.has_banner && m->array)
         return build_columns(ctx, m);
     if (!m->layout.has_banner)
@@ -310,7 +319,7 @@ static mmk_status build_body(mmk_context *ctx, market_reader *m)
                        .field = m->layout.values == 2 ? MMK_COMPLEX : MMK_REAL};
     if (s->symmetry == SYMMETRY_HERMITIAN && s->body.field == MMK_REAL)
         s->symmetry = SYMMETRY_SYMMETRIC;
-    return m->array ? assemble_dense(ctx, name, &m->list, s->symmetry, &s->body)
+    return m->array ? assemble_dense(ctx, name, &m->list, &s->symmetry, &s->body)
                     : assemble_body(ctx, name, &m->list, mirror, s);
 }
 

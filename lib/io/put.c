@@ -26,12 +26,14 @@ static mmk_status take_column(mmk_context *ctx, put *p, mmk_index n)
 {
     TRY(take_vectors(ctx, p->path, &p->given->body, n, &p->column));
     if (p->column.cols != 1 || p->column.field != MMK_REAL)
-        return FAIL(ctx, MMK_BAD_INPUT, "%s: %s needs one column of %d real numbers", p->path, p->name, n);
+        return FAIL(ctx, MMK_BAD_INPUT, "%s: %s needs one column of %d real numbers", p->path,
+                    p->name, n);
     return MMK_OK;
 }
 
 /* Whole numbers, made to count from 0, each under `bound`. */
-static mmk_status take_indices(mmk_context *ctx, put *p, mmk_index n, mmk_index bound, mmk_index **indices)
+static mmk_status take_indices(mmk_context *ctx, put *p, mmk_index n, mmk_index bound,
+                               mmk_index **indices)
 {
     TRY(take_column(ctx, p, n));
     const double *x = p->column.value;
@@ -43,8 +45,9 @@ static mmk_status take_indices(mmk_context *ctx, put *p, mmk_index n, mmk_index 
         return OUT_OF_MEMORY(ctx);
     for (mmk_index i = 0; i < n; i++) {
         if (x[i] != floor(x[i]) || x[i] < base || x[i] - base >= bound)
-            return FAIL(ctx, MMK_BAD_INPUT, "%s: number %d is %.15g, but %s needs whole numbers from %d to %d",
-                        p->path, i + 1, x[i], p->name, base, bound - 1 + base);
+            return FAIL(ctx, MMK_BAD_INPUT,
+                        "%s: number %d is %.15g, but %s needs whole numbers from %d to %d", p->path,
+                        i + 1, x[i], p->name, base, bound - 1 + base);
         (*indices)[i] = (mmk_index)(x[i] - base);
     }
     return MMK_OK;
@@ -53,7 +56,8 @@ static mmk_status take_indices(mmk_context *ctx, put *p, mmk_index n, mmk_index 
 /* Once the numbers have passed every check, so that a failure stays one line. */
 static void note_base(mmk_context *ctx, const put *p, const mmk_index *indices)
 {
-    if (!p->o.reading.zero_based && p->column.rows > 0 && ((const double *)p->column.value)[0] == indices[0])
+    if (!p->o.reading.zero_based && p->column.rows > 0 &&
+        ((const double *)p->column.value)[0] == indices[0])
         log_message(ctx, MMK_NOTE, "%s: holds a 0, so it counts from 0", p->path);
 }
 
@@ -67,8 +71,8 @@ static mmk_status put_permutation(mmk_context *ctx, put *p)
         mmk_index i = 0;
         while (place[order[i]] == i)
             i++;
-        return FAIL(ctx, MMK_BAD_INPUT, "%s: not a permutation: numbers %d and %d are both %.0f", p->path,
-                    place[order[i]] + 1, i + 1, ((const double *)p->column.value)[i]);
+        return FAIL(ctx, MMK_BAD_INPUT, "%s: not a permutation: numbers %d and %d are both %.0f",
+                    p->path, place[order[i]] + 1, i + 1, ((const double *)p->column.value)[i]);
     }
     note_base(ctx, p, order);
     return (p->name[0] == 'r'   ? stream_permute_rows
@@ -88,14 +92,15 @@ static mmk_status put_scaling(mmk_context *ctx, put *p)
         return OUT_OF_MEMORY(ctx);
     for (mmk_index i = 0; i < n; i++) {
         if (given[i] <= 0)
-            return FAIL(ctx, MMK_BAD_INPUT, "%s: number %d is %g, but a scaling must be positive", p->path,
-                        i + 1, given[i]);
+            return FAIL(ctx, MMK_BAD_INPUT, "%s: number %d is %g, but a scaling must be positive",
+                        p->path, i + 1, given[i]);
         factor[i] = given[permuted(order, i)];
         ones[i] = 1;
     }
     const double *r = rows ? factor : ones, *c = rows ? ones : factor;
     if (!stream_can_scale(ctx, p->stream, r, c))
-        return FAIL(ctx, MMK_BAD_INPUT, "%s: this scaling would overflow or underflow an entry", p->path);
+        return FAIL(ctx, MMK_BAD_INPUT, "%s: this scaling would overflow or underflow an entry",
+                    p->path);
     return stream_scale(ctx, p->stream, r, c);
 }
 
@@ -119,8 +124,10 @@ static mmk_status close_gaps(mmk_context *ctx, put *p, mmk_index n, mmk_index *l
         return MMK_OK;
     for (mmk_index i = 0; i < n; i++)
         label[i] = (mmk_index)((mmk_index *)bsearch(&label[i], used, (size_t)count, sizeof *used,
-                                                     compare_indices) - used);
-    log_message(ctx, MMK_NOTE, "%s: some numbers are unused; renumbered the others from 1 to %d", p->path, count);
+                                                    compare_indices) -
+                               used);
+    log_message(ctx, MMK_NOTE, "%s: some numbers are unused; renumbered the others from 1 to %d",
+                p->path, count);
     return MMK_OK;
 }
 
@@ -134,7 +141,8 @@ static mmk_status put_labels(mmk_context *ctx, put *p)
     if (!fields)
         TRY(close_gaps(ctx, p, n, label));
     matrix labels;
-    TRY(matrix_copy(ctx, NULL, &(matrix){.rows = n, .cols = 1, .field = MMK_INTEGER, .value = label},
+    TRY(matrix_copy(ctx, NULL,
+                    &(matrix){.rows = n, .cols = 1, .field = MMK_INTEGER, .value = label},
                     MMK_INTEGER, &labels));
     if (!blocks)
         return stream_attach(ctx, s, p->name, &labels, NULL, false);
@@ -166,12 +174,12 @@ static const struct kind {
     mmk_status (*put)(mmk_context *ctx, put *p);
     bool any_shape;
 } kinds[] = {
-    {"perm", put_permutation, false},  {"row-perm", put_permutation, false},
+    {"perm", put_permutation, false},     {"row-perm", put_permutation, false},
     {"col-perm", put_permutation, false}, {"row-scale", put_scaling, false},
-    {"col-scale", put_scaling, false}, {"blocks", put_labels, false},
-    {"cover", put_whole_cover, false}, {"levels", put_labels, false},
-    {"colors", put_labels, true},      {"fields", put_labels, false},
-    {"rhs", put_vectors, true},        {"solution", put_vectors, true},
+    {"col-scale", put_scaling, false},    {"blocks", put_labels, false},
+    {"cover", put_whole_cover, false},    {"levels", put_labels, false},
+    {"colors", put_labels, true},         {"fields", put_labels, false},
+    {"rhs", put_vectors, true},           {"solution", put_vectors, true},
 };
 
 static mmk_status find_kind(mmk_context *ctx, const char *name, const struct kind **kind)
@@ -186,7 +194,8 @@ static mmk_status find_kind(mmk_context *ctx, const char *name, const struct kin
                 near.hint[0] ? near.hint : "; see mmput --help");
 }
 
-mmk_status put_check(mmk_context *ctx, const char *name, const char *const *settings, put_options *o)
+mmk_status put_check(mmk_context *ctx, const char *name, const char *const *settings,
+                     put_options *o)
 {
     const struct kind *kind;
     *o = (put_options){.reading.vectors = true};

@@ -12,7 +12,8 @@ typedef struct {
 extern const option put_option_table[];
 
 /* Refuse a name or a setting that cannot be put, without reading anything. */
-mmk_status put_check(mmk_context *ctx, const char *name, const char *const *settings, put_options *o);
+mmk_status put_check(mmk_context *ctx, const char *name, const char *const *settings,
+                     put_options *o);
 
 /* Attach the cover that `given` holds, and the blocks that are its cores. */
 mmk_status put_cover(mmk_context *ctx, mmk_stream *s, const char *path, const mmk_stream *given,

@@ -14,12 +14,14 @@ static mmk_status cover_from_lists(mmk_context *ctx, arena *scratch, const char 
         has_zero = has_zero || member[p] == 0;
     int base = zero_based || has_zero ? 0 : 1;
     matrix members;
-    TRY(matrix_new_sparse(ctx, scratch, (mmk_index)line[pairs->rows - 1], n, pairs->rows, MMK_INTEGER, &members));
+    TRY(matrix_new_sparse(ctx, scratch, (mmk_index)line[pairs->rows - 1], n, pairs->rows,
+                          MMK_INTEGER, &members));
     memset(members.value, 0, (size_t)pairs->rows * sizeof(mmk_index));
     for (mmk_index p = 0; p < pairs->rows; p++) {
         if (member[p] < base || member[p] - base >= n)
-            return FAIL(ctx, MMK_BAD_INPUT, "%s: block %.0f lists %.0f, but the unknowns run from %d to %d",
-                        path, line[p], member[p], base, n - 1 + base);
+            return FAIL(ctx, MMK_BAD_INPUT,
+                        "%s: block %.0f lists %.0f, but the unknowns run from %d to %d", path,
+                        line[p], member[p], base, n - 1 + base);
         members.index[p] = (mmk_index)member[p] - base;
         members.start[(mmk_index)line[p]] = p + 1;
     }
@@ -27,7 +29,8 @@ static mmk_status cover_from_lists(mmk_context *ctx, arena *scratch, const char 
     for (mmk_index i = 0; i < n; i++)
         for (mmk_offset p = cover->start[i] + 1; p < cover->start[i + 1]; p++)
             if (cover->index[p] == cover->index[p - 1])
-                return FAIL(ctx, MMK_BAD_INPUT, "%s: block %d lists %d twice", path, cover->index[p] + 1, i + base);
+                return FAIL(ctx, MMK_BAD_INPUT, "%s: block %d lists %d twice", path,
+                            cover->index[p] + 1, i + base);
     if (has_zero && !zero_based)
         log_message(ctx, MMK_NOTE, "%s: holds a 0, so it counts from 0", path);
     return MMK_OK;
@@ -38,8 +41,10 @@ static mmk_status cover_from_matrix(mmk_context *ctx, arena *scratch, const char
 {
     matrix a = *given;
     if (a.rows != cover->rows || a.field != MMK_REAL)
-        return FAIL(ctx, MMK_BAD_INPUT, "%s: the matrix is %d x %d, but a cover needs whole numbers in %d "
-                    "rows, with a column for each block", path, a.rows, a.cols, cover->rows);
+        return FAIL(ctx, MMK_BAD_INPUT,
+                    "%s: the matrix is %d x %d, but a cover needs whole numbers in %d "
+                    "rows, with a column for each block",
+                    path, a.rows, a.cols, cover->rows);
     if (!a.start)
         TRY(matrix_to_sparse(ctx, scratch, given, &a));
     TRY(matrix_new_sparse(ctx, NULL, a.rows, a.cols, matrix_nonzeros(&a), MMK_INTEGER, cover));
@@ -48,8 +53,10 @@ static mmk_status cover_from_matrix(mmk_context *ctx, arena *scratch, const char
         for (mmk_offset p = a.start[i]; p < a.start[i + 1]; p++) {
             double x = ((const double *)a.value)[p];
             if (x < 0 || x > INT32_MAX || x != floor(x))
-                return FAIL(ctx, MMK_BAD_INPUT, "%s: entry (%d, %d) is %g, but a cover holds 1 for a core and "
-                            "1 + t for round t", path, i + 1, a.index[p] + 1, x);
+                return FAIL(ctx, MMK_BAD_INPUT,
+                            "%s: entry (%d, %d) is %g, but a cover holds 1 for a core and "
+                            "1 + t for round t",
+                            path, i + 1, a.index[p] + 1, x);
             if (x > 0) {
                 cover->index[q] = a.index[p];
                 ((mmk_index *)cover->value)[q++] = (mmk_index)x - 1;
@@ -68,7 +75,8 @@ static bool has_rounds(const matrix *cover)
     return false;
 }
 
-static mmk_status marked_cores(mmk_context *ctx, const char *path, const matrix *cover, mmk_index *core)
+static mmk_status marked_cores(mmk_context *ctx, const char *path, const matrix *cover,
+                               mmk_index *core)
 {
     for (mmk_index i = 0; i < cover->rows; i++) {
         int count = 0;
@@ -79,7 +87,8 @@ static mmk_status marked_cores(mmk_context *ctx, const char *path, const matrix 
             }
         }
         if (count != 1)
-            return FAIL(ctx, MMK_BAD_INPUT, "%s: unknown %d is in %d cores, but must be in one", path, i + 1, count);
+            return FAIL(ctx, MMK_BAD_INPUT, "%s: unknown %d is in %d cores, but must be in one",
+                        path, i + 1, count);
     }
     return MMK_OK;
 }
@@ -96,7 +105,8 @@ static bool blocks_fit(const matrix *cover, const mmk_index *block)
     return last == cover->cols - 1;
 }
 
-/* The first block to list an unknown has it, but gives it up to one that would be left with none. */
+/* The first block to list an unknown has it, but gives it up to one that would be left with none.
+ */
 static void choose_cores(const matrix *cover, mmk_index *core, mmk_index *size)
 {
     for (mmk_index i = 0; i < cover->rows; i++)
@@ -135,13 +145,17 @@ static mmk_status find_cores(mmk_context *ctx, arena *scratch, const char *path,
     }
     for (mmk_index k = 0; k < cover->cols; k++)
         if (size[k] == 0)
-            return FAIL(ctx, MMK_BAD_INPUT, "%s: block %d has no unknown for a core of its own; remove it", path, k + 1);
+            return FAIL(ctx, MMK_BAD_INPUT,
+                        "%s: block %d has no unknown for a core of its own; remove it", path,
+                        k + 1);
     if (chosen && matrix_entries(cover) > n)
-        log_message(ctx, MMK_NOTE, "%s: marks no cores, so an unknown's core is the first block to list it", path);
+        log_message(ctx, MMK_NOTE,
+                    "%s: marks no cores, so an unknown's core is the first block to list it", path);
     return MMK_OK;
 }
 
-static mmk_status attach(mmk_context *ctx, mmk_stream *s, const char *path, arena *scratch, matrix *cover)
+static mmk_status attach(mmk_context *ctx, mmk_stream *s, const char *path, arena *scratch,
+                         matrix *cover)
 {
     matrix cores, blocks;
     TRY(matrix_new_dense(ctx, scratch, cover->rows, 1, MMK_INTEGER, &cores));
@@ -156,8 +170,9 @@ mmk_status put_cover(mmk_context *ctx, mmk_stream *s, const char *path, const mm
 {
     arena scratch = {0};
     matrix cover = {.rows = s->body.rows};
-    mmk_status status = given->lists ? cover_from_lists(ctx, &scratch, path, &given->body, zero_based, &cover)
-                                     : cover_from_matrix(ctx, &scratch, path, &given->body, &cover);
+    mmk_status status =
+        given->lists ? cover_from_lists(ctx, &scratch, path, &given->body, zero_based, &cover)
+                     : cover_from_matrix(ctx, &scratch, path, &given->body, &cover);
     if (status == MMK_OK)
         status = attach(ctx, s, path, &scratch, &cover);
     matrix_free(&cover);

@@ -69,12 +69,15 @@ static mmk_status read_by_content(mmk_context *ctx, source **input, const read_o
     size_t count;
     TRY(unwrap(ctx, input, &bytes, &count));
     if (count == 0)
-        return FAIL(ctx, MMK_BAD_INPUT, "%s: empty, but a matrix was expected; did the step that "
-                    "writes it fail?", name);
+        return FAIL(ctx, MMK_BAD_INPUT,
+                    "%s: empty, but a matrix was expected; did the step that "
+                    "writes it fail?",
+                    name);
     TRY(refuse_foreign(ctx, name, bytes, count));
     if (is_bundle(bytes, count))
-        return member ? FAIL(ctx, MMK_BAD_INPUT, "%s: an archive inside an archive; unpack it", name)
-                      : bundle_read(ctx, input, options, stream);
+        return member
+                   ? FAIL(ctx, MMK_BAD_INPUT, "%s: an archive inside an archive; unpack it", name)
+                   : bundle_read(ctx, input, options, stream);
     TRY(stream_new(ctx, stream));
     mmk_stream *s = *stream;
     s->binary = binary_recognised(bytes, count);
@@ -120,13 +123,15 @@ mmk_status expand_vectors(mmk_context *ctx, const matrix *sparse, matrix *vector
 {
     mmk_offset size = (mmk_offset)sparse->rows * sparse->cols;
     if (sparse->cols > 1 && size > 1 << 26 && size / 1024 > matrix_entries(sparse))
-        return FAIL(ctx, MMK_TOO_LARGE, "%d sparse vectors of length %d are past the limit: above 2^26 "
-                    "numbers in all, one in 1024 must be listed", sparse->cols, sparse->rows);
+        return FAIL(ctx, MMK_TOO_LARGE,
+                    "%d sparse vectors of length %d are past the limit: above 2^26 "
+                    "numbers in all, one in 1024 must be listed",
+                    sparse->cols, sparse->rows);
     return matrix_to_dense(ctx, NULL, sparse, vectors);
 }
 
 mmk_status take_vectors(mmk_context *ctx, const char *name, matrix *body, mmk_index n,
-                               matrix *vectors)
+                        matrix *vectors)
 {
     bool one_row = body->rows == 1 && body->cols == n;
     if ((body->rows != n && !one_row) || body->cols == 0)

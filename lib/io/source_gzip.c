@@ -4,7 +4,7 @@
 
 #include "io/source.h"
 
-enum {  MOST_IDLE_INPUT = 1 << 26 };
+enum { MOST_IDLE_INPUT = 1 << 26 };
 
 typedef struct {
     source base;

@@ -56,6 +56,8 @@ static int count_words(spelled_line line, bool *ordinary_commas)
 spelled_line spelled_line_open(const char *first, const char *end, int expected)
 {
     spelled_line line = {.next = first, .end = end};
+    if (first == end)
+        return line;
     size_t length = (size_t)(end - first);
     bool comma = memchr(first, ',', length), semicolon = memchr(first, ';', length);
     bool ordinary_commas = true;

@@ -23,11 +23,11 @@ struct mmk_stream {
     matrix body;            /* with both triangles; real or complex, except from mmk_get() */
     symmetry_kind symmetry; /* the banner */
     value_kind values;
-    text comments;          /* lines without their '%', each ending in a newline */
-    text history;           /* likewise */
-    char structure[32];     /* the structure attached last, or empty */
-    bool binary;            /* read in binary form */
-    bool bare;              /* to be written as plain Matrix Market, with no version line */
+    text comments;      /* lines without their '%', each ending in a newline */
+    text history;       /* likewise */
+    char structure[32]; /* the structure attached last, or empty */
+    bool binary;        /* read in binary form */
+    bool bare;          /* to be written as plain Matrix Market, with no version line */
 
     bool cover; /* the body is one, from mmk_get(): its plain form has a block on each line */
     bool lists; /* the body is that of lists_read() */

@@ -8,7 +8,13 @@
 #include "base/threads.h"
 #include "sparse/permute.h"
 
-enum { SCALING = 1, SYMMETRIC_PERMUTATION = 2, ROW_PERMUTATION = 4, COLUMN_PERMUTATION = 8, ANY_CHANGE = 15 };
+enum {
+    SCALING = 1,
+    SYMMETRIC_PERMUTATION = 2,
+    ROW_PERMUTATION = 4,
+    COLUMN_PERMUTATION = 8,
+    ANY_CHANGE = 15
+};
 
 /* An attachment that is not listed outlives no change to the body. */
 static const struct {
@@ -42,8 +48,9 @@ static void drop_outdated(mmk_context *ctx, mmk_stream *s, unsigned change)
 {
     const char *reason = change == SCALING                 ? "does not hold for the rescaled matrix"
                          : change == SYMMETRIC_PERMUTATION ? "does not hold in the new order"
-                         : change == ROW_PERMUTATION ? "does not hold once the rows are permuted"
-                                                     : "does not hold once the columns are permuted";
+                         : change == ROW_PERMUTATION
+                             ? "does not hold once the rows are permuted"
+                             : "does not hold once the columns are permuted";
     for (int64_t k = 0; k < s->attachment_count;) {
         char name[NAME_SIZE];
         snprintf(name, sizeof name, "%s", s->attachments[k].name);
@@ -78,7 +85,10 @@ static mmk_status permute(mmk_context *ctx, mmk_stream *s, const mmk_index *p, c
 {
     if (is_identity(s->body.rows, p ? p : q))
         return MMK_OK;
-    drop_outdated(ctx, s, p == q ? SYMMETRIC_PERMUTATION : p ? ROW_PERMUTATION : COLUMN_PERMUTATION);
+    drop_outdated(ctx, s,
+                  p == q ? SYMMETRIC_PERMUTATION
+                  : p    ? ROW_PERMUTATION
+                         : COLUMN_PERMUTATION);
     if (p != q)
         s->symmetry = SYMMETRY_GENERAL;
     matrix after;

@@ -173,9 +173,11 @@ static mmk_status check_meanings(mmk_context *ctx, const mmk_stream *s, mmk_inde
     for (size_t k = 0; k < sizeof rules / sizeof *rules; k++) {
         const attachment *a = stream_attachment(s, rules[k].name);
         bool fits = rules[k].rows != EACH_OF_SQUARE || (body->start && body->rows == body->cols);
-        if (a && (a->by_columns || !fits ||
-                  !rules[k].holds(&a->data, rules[k].rows == EACH_ROW ? body->rows : body->cols, work)))
-            return FAIL(ctx, MMK_BAD_INPUT, "attachment %s is not %s", a->name, rules[k].requirement);
+        if (a &&
+            (a->by_columns || !fits ||
+             !rules[k].holds(&a->data, rules[k].rows == EACH_ROW ? body->rows : body->cols, work)))
+            return FAIL(ctx, MMK_BAD_INPUT, "attachment %s is not %s", a->name,
+                        rules[k].requirement);
     }
     return MMK_OK;
 }

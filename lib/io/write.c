@@ -2,9 +2,13 @@
 
 #include "io/binary.h"
 
-#define FORM_OPTIONS \
-    {"binary", OPT_FLAG, offsetof(write_options, binary), .letter = 'B', .help = "write the binary form"}, \
-    {"text", OPT_FLAG, offsetof(write_options, text), .help = "write text, even if the input was binary"}
+#define FORM_OPTIONS                                                                               \
+    {"binary", OPT_FLAG, offsetof(write_options, binary), .letter = 'B',                           \
+     .help = "write the binary form"},                                                             \
+    {                                                                                              \
+        "text", OPT_FLAG, offsetof(write_options, text),                                           \
+            .help = "write text, even if the input was binary"                                     \
+    }
 
 const option write_option_table[] = {FORM_OPTIONS, {0}};
 const option plain_option_table[] = {

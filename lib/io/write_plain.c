@@ -9,7 +9,8 @@ static mmk_status put_integer(mmk_context *ctx, sink *output, int64_t value, cha
     return sink_write(ctx, output, digits, (size_t)(end - digits));
 }
 
-static mmk_status put_value(mmk_context *ctx, sink *output, const matrix *a, mmk_offset p, char after)
+static mmk_status put_value(mmk_context *ctx, sink *output, const matrix *a, mmk_offset p,
+                            char after)
 {
     char digits[2 * NUMBER_SIZE], *end = format_entry(digits, a, p);
     *end++ = after;

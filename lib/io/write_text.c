@@ -8,6 +8,7 @@
 #include "base/threads.h"
 #include "io/header.h"
 #include "io/write.h"
+#include "sparse/symmetry.h"
 
 /* A piece is a whole number of lines. An entry has at most two indices and two doubles. */
 enum { PIECE_ITEMS = 2048, NUMBER_BYTES = 26, INDICES_BYTES = 22 };
@@ -143,7 +144,8 @@ static mmk_status advance(mmk_context *ctx, writer *w)
             status = write_batch(ctx, w->output, w->formatted);
         } else {
             piece *p = &b->pieces[k];
-            p->end = format_entries(format_run(p->first, &p->numbers), w, p->first_entry, p->end_entry);
+            p->end =
+                format_entries(format_run(p->first, &p->numbers), w, p->first_entry, p->end_entry);
         }
     }
     w->filling = w->formatted;
@@ -161,7 +163,8 @@ static mmk_status add_piece(mmk_context *ctx, writer *w, piece p)
     b->pieces[b->count++] = p;
     b->reserved += (size_t)p.numbers.count * NUMBER_BYTES +
                    (size_t)(p.end_entry - p.first_entry) * entry + NUMBER_SIZE;
-    return b->count == BATCH_PIECES || b->reserved + MOST_BYTES > BATCH_BYTES ? advance(ctx, w) : MMK_OK;
+    return b->count == BATCH_PIECES || b->reserved + MOST_BYTES > BATCH_BYTES ? advance(ctx, w)
+                                                                              : MMK_OK;
 }
 
 static mmk_status add_attachment(mmk_context *ctx, writer *w, const attachment *a)
@@ -216,11 +219,21 @@ static mmk_status write_all(mmk_context *ctx, writer *w)
     return write_batch(ctx, w->output, w->formatted);
 }
 
+/* Only the binary form can claim a symmetry that its entries lack; no triangle may be lost to it. */
+static symmetry_kind banner_symmetry(mmk_context *ctx, const mmk_stream *s)
+{
+    bool holds = s->body.start && (!s->binary || s->symmetry == SYMMETRY_GENERAL ||
+                                   matrix_has_symmetry(ctx, &s->body, s->symmetry, 0));
+    return holds ? s->symmetry : SYMMETRY_GENERAL;
+}
+
 mmk_status text_write(mmk_context *ctx, sink *output, const mmk_stream *s)
 {
     batch batches[2] = {{.buffer = NEW(BATCH_BYTES, char)}, {.buffer = NEW(BATCH_BYTES, char)}};
-    writer w = {s, output, s->body.start ? s->symmetry : SYMMETRY_GENERAL, &batches[0], &batches[1]};
-    mmk_status status = batches[0].buffer && batches[1].buffer ? write_all(ctx, &w) : OUT_OF_MEMORY(ctx);
+    writer w = {s, output, banner_symmetry(ctx, s), &batches[0],
+                &batches[1]};
+    mmk_status status =
+        batches[0].buffer && batches[1].buffer ? write_all(ctx, &w) : OUT_OF_MEMORY(ctx);
     for (int k = 0; k < 2; k++) {
         free(batches[k].buffer);
         text_free(&batches[k].words);

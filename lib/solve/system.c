@@ -53,7 +53,8 @@ static double scaling_uncertainty(const mmk_stream *s)
 {
     int scalings = 0;
     for (const char *line = text_string(&s->history); *line; line += strcspn(line, "\n") + 1)
-        scalings += strncmp(line, "mmscale", 7) == 0 || strncmp(line, "mmput row-scale", 15) == 0 || strncmp(line, "mmput col-scale", 15) == 0;
+        scalings += strncmp(line, "mmscale", 7) == 0 || strncmp(line, "mmput row-scale", 15) == 0 ||
+                    strncmp(line, "mmput col-scale", 15) == 0;
     return 2 * DBL_EPSILON * (scalings > 1 ? scalings : 1);
 }
 

@@ -2,11 +2,13 @@
 bats_require_minimum_version 1.5.0
 
 # shellcheck disable=SC2034 # used by the tests
-READERS=(mmscale mmorder-xpablo mmoverlap-obgp mmprecond mmsolve "mmget matrix")
+READERS=(mmscale mmorder-xpablo mmoverlap-obgp mmprecond mmsolve "mmget matrix" mminfo mmspy
+    mmconvert "mmput rhs b.txt")
 
 setup() {
     cd "$BATS_TEST_TMPDIR" || return
     mmgen poisson -n 12 | mmscale -o A.mtx
+    seq 144 >b.txt
 }
 
 # fails STATUS WORDS COMMAND: the shell command ends with that status, and prints nothing but one

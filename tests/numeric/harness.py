@@ -14,6 +14,7 @@ import scipy.io
 import scipy.sparse as sp
 
 PIPELINE = "mmscale | mmorder-xpablo | mmoverlap-obgp --rounds 10 | mmprecond"
+SAMPLES = Path(__file__).resolve().parent.parent / "samples"
 KRYLOV = ["gmres", "fgmres", "cg", "minres", "bicgstab", "richardson"]
 
 
@@ -44,6 +45,23 @@ def parse(content):
 
 def get(name, path):
     return parse(run(f"mmget {name} {path}").stdout)
+
+
+def info(arguments):
+    return json.loads(run(f"mminfo --json {arguments}").stdout)
+
+
+def refused(command, *words, status=1):
+    """The command fails with one line that holds all the words."""
+    done = run(command, status)
+    assert not done.stdout and done.said.count("\n") == 1, done.said
+    assert all(word in done.said for word in words), done.said
+
+
+def needs(library, probe):
+    """Skip if this build says that it lacks an optional library."""
+    if f"without {library}" in run(probe, (0, 1, 2)).said:
+        raise Skip(f"built without {library}")
 
 
 def save(path, matrix, **keywords):

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import scipy.sparse as sp
 
-from harness import get, main, run, save, solve
+from harness import SAMPLES, get, info, main, refused, run, save, solve
 
 BANNER = "%%MatrixMarket matrix coordinate real general\n"
 ENTRIES = "1 1 4.5\n2 1 -0.25\n1 2 -0.25\n2 2 3\n3 3 0.002\n"
@@ -28,8 +28,7 @@ def assert_clean(content, options="", note=None):
 
 def assert_refused(content, *words, status=1):
     write(content)
-    done = run("mmget matrix A", status)
-    assert done.said.count("\n") == 1 and all(word in done.said for word in words), done.said
+    refused("mmget matrix A", *words, status=status)
 
 
 def test_encodings_and_line_ends():
@@ -59,7 +58,7 @@ def test_gzip():
 
 def test_layouts():
     assert_clean(CLEAN.replace(BANNER, " %matrixmarket MATRIX Coordinate Double General\n"))
-    assert_clean("exported by some program\n\n" + CLEAN)
+    assert_clean("exported by some program\n2026 edition\n\n" + CLEAN)
     assert_clean(CLEAN.replace(" ", " \t ").replace("\n2", "\n\n% remark\n  2"))
     assert_clean(CLEAN.replace("4.5", "4.5 % the first"))
     assert_clean(BANNER + CLEAN[len(BANNER):].replace(" ", "\u00a0").replace("-", "\u2212"))
@@ -111,6 +110,48 @@ def test_files_that_need_a_flag():
     assert_clean(zero_based, "--zero-based")
 
 
+def test_bare_numbers_that_could_be_misread():
+    assert_clean("row col value\n" + ENTRIES, "--format=triplets", note="headings")
+    for content, words in (("3 3 5\n" + ENTRIES, "size line"), ("1x" + ENTRIES[1:], "A:1:"),
+                           ("nan" + ENTRIES[1:], "A:1:")):
+        write(content)
+        refused("mmget matrix --format=triplets A", words)
+    write("1 1 1\n2 5 1\n")
+    assert get("matrix --format=triplets", "A").shape == (2, 5)
+
+
+def test_a_triangle_under_a_general_banner_gets_a_note():
+    write(BANNER + "3 3 4\n" + ENTRIES.replace("1 2 -0.25\n", ""))
+    assert "--mirror" in run("mmconvert A -o s").said
+    assert get("matrix", "s").nnz == 4
+
+
+def test_a_hermitian_banner_over_a_complex_diagonal():
+    write("%%MatrixMarket matrix coordinate complex hermitian\n2 2 2\n1 1 1 2\n2 1 3 4\n")
+    assert "not real" in run("mmconvert A -o s").said
+    assert np.array_equal(get("matrix", "s").toarray(), [[1 + 2j, 3 - 4j], [3 + 4j, 0]])
+
+
+def test_the_sample_cases():
+    folder = SAMPLES / "cases"
+    rows = [line.split("\t") for line in (folder / "EXPECTED.tsv").read_text().splitlines()[1:]]
+    causes = {"no-banner": ["--format=triplets"], "zero-based": [":3:", "--zero-based"],
+              "halves-disagree": ["(1, 2)"], "too-few": ["5 ", " 6"], "too-many": ["5 ", " 4"],
+              "half-a-number": [":3:"], "extra-column": [":3:", "complex"], "nan": [":3:"],
+              "huge-claim": ["limit"], "cut-short": ["cut short"]}
+    for name, outcome in rows:
+        path, words = folder / name, causes.get(name.split(".")[0])
+        if outcome.startswith("as -b"):
+            assert np.allclose(solve(f"mmsolve {folder}/clean.mtx -b {path}").x.ravel(), [1, 2, 3])
+        elif words:
+            refused(f"mmsolve {path}", *words, status=(1, 5) if "or 5" in outcome else 1)
+            if "with that flag" in outcome:
+                assert_clean(path.read_bytes(), words[-1])
+        elif name.endswith(".mtx"):
+            assert_clean(path.read_bytes(), note="A: " if "note" in outcome else None)
+            assert info("A") == info(folder / "clean.mtx"), name
+
+
 def test_files_that_contradict_themselves():
     assert_refused(CLEAN.replace("3 3 5", "3 3 6"), "5 entries", "6")
     assert_refused(CLEAN.replace("3 3 5", "3 3 4"), "5 entries", "4")
@@ -122,7 +163,11 @@ def test_files_that_contradict_themselves():
     assert_refused(BANNER + "2000000000 2000000000 1\n1 1 1\n", "limit", status=5)
     assert_refused(BANNER + "9 9 4000000000000\n1 1 1\n", "limit", status=5)
     assert_refused(BANNER + "9 9 4000000000\n1 1 1\n", "4000000000")
-    assert_refused(BANNER + "%" + "x" * 300000 + "\n", "line longer", status=5)
+
+
+def test_long_lines():
+    assert_clean(CLEAN.replace("3 3 5", "%" + "x" * 3000000 + "\n3 3 5"))
+    assert_clean(CLEAN.replace("-0.25", " " * 999999 + "-0.25"))
 
 
 def test_an_error_deep_in_a_file_has_the_right_line():

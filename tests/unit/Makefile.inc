@@ -1,7 +1,7 @@
 # Each program is one cmocka group, as the TAP driver needs. Those that use scalars.h are built
 # a second time, for complex numbers.
 if HAVE_CMOCKA
-check_LTLIBRARIES = tests/unit/libsupport.la
+check_LTLIBRARIES += tests/unit/libsupport.la
 endif
 tests_unit_libsupport_la_SOURCES = \
     tests/unit/dense.c \
@@ -14,6 +14,10 @@ tests_unit_libsupport_la_SOURCES = \
     tests/unit/support.h
 UNIT_LIBS = tests/unit/libsupport.la $(CORE_LIBS) -lcmocka
 UNIT_COMPLEX = $(AM_CPPFLAGS) -DMMK_COMPLEX_SCALAR
+
+unit_tests += tests/unit/test_allocation
+tests_unit_test_allocation_LDADD = $(UNIT_LIBS) -lsuitesparseconfig
+tests_unit_test_allocation_LDFLAGS = -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=strdup
 
 unit_tests += tests/unit/test_damage
 tests_unit_test_damage_LDADD = $(UNIT_LIBS)

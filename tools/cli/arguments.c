@@ -106,7 +106,8 @@ static mmk_status parse_short(parser *p, const char *word)
 static mmk_status add_operand(session *s, const char *word)
 {
     const char *before = s->tool->operand;
-    if (s->operand_count == (before ? 1 + (strchr(before, ' ') != NULL) : 0) + !s->tool->reads_nothing)
+    if (s->operand_count ==
+        (before ? 1 + (strchr(before, ' ') != NULL) : 0) + !s->tool->reads_nothing)
         return FAIL(s->ctx, MMK_BAD_USAGE, "unexpected argument '%.200s'; see --help", word);
     s->operands[s->operand_count++] = word;
     return MMK_OK;

@@ -10,10 +10,10 @@
 #include "base/threads.h"
 #include "console.h"
 
-
 static void add_usage(text *out, const tool *t)
 {
-    text_printf(out, "usage: %s%s%s [OPTION]...", t->name, t->operand ? " " : "", t->operand ? t->operand : "");
+    text_printf(out, "usage: %s%s%s [OPTION]...", t->name, t->operand ? " " : "",
+                t->operand ? t->operand : "");
     if (!t->reads_nothing)
         text_printf(out, " [%s]", t->input ? t->input : "FILE");
 }
@@ -66,7 +66,10 @@ mmk_status cli_read(session *s, int k)
 
 mmk_status cli_write(session *s, const mmk_stream *stream)
 {
-    const char *form = s->form.plain ? "plain" : s->form.binary ? "binary" : s->form.text ? "text" : NULL;
+    const char *form = s->form.plain    ? "plain"
+                       : s->form.binary ? "binary"
+                       : s->form.text   ? "text"
+                                        : NULL;
     if (s->form.binary || (stream->binary && !s->form.text))
         dismiss_threads();
     return mmk_write(s->ctx, stream, s->common.output, (const char *[]){form, NULL});

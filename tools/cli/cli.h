@@ -11,7 +11,7 @@ typedef enum { WRITES_STREAM, WRITES_NUMBERS, WRITES_OTHER } output_kind;
 
 typedef struct {
     const char *name, *summary, *example;
-    const char *operand;   /* what comes before FILE, such as "NAME", if anything */
+    const char *operand; /* what comes before FILE, such as "NAME", if anything */
     const char *input; /* a name for FILE, if the tool's own options take the reading ones' place */
     output_kind writes;
     bool reads_nothing;    /* a generator: no FILE, and more_help describes `options` */

@@ -1,0 +1,167 @@
+/* Failing each allocation in turn, ours and SuiteSparse's, must give MMK_TOO_LARGE or the right
+ * answer. The linker sends the library's calls here; the sanitized build also checks for leaks,
+ * and gives every request to an arena a block of its own. */
+#include <SuiteSparse_config.h>
+#include <unistd.h>
+
+#include "support.h"
+
+static long countdown = -1; /* allocations until the one that fails */
+
+static bool is_refused(void)
+{
+    return countdown >= 0 && countdown-- == 0;
+}
+
+// NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp): the linker's names
+#define WRAP(type, name, parameters, arguments)                                                    \
+    type __real_##name parameters;                                                                 \
+    type __wrap_##name parameters                                                                  \
+    {                                                                                              \
+        return is_refused() ? NULL : __real_##name arguments;                                      \
+    }
+WRAP(void *, malloc, (size_t size), (size))
+WRAP(void *, calloc, (size_t count, size_t size), (count, size))
+WRAP(void *, realloc, (void *block, size_t size), (block, size))
+WRAP(char *, strdup, (const char *string), (string))
+// NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp)
+
+static void wrap_suitesparse(void)
+{
+#if SUITESPARSE_MAIN_VERSION >= 7
+    SuiteSparse_config_malloc_func_set(__wrap_malloc);
+    SuiteSparse_config_calloc_func_set(__wrap_calloc);
+    SuiteSparse_config_realloc_func_set(__wrap_realloc);
+#else
+    SuiteSparse_config.malloc_func = __wrap_malloc;
+    SuiteSparse_config.calloc_func = __wrap_calloc;
+    SuiteSparse_config.realloc_func = __wrap_realloc;
+#endif
+}
+
+typedef struct {
+    const char *input, *spec, *form;
+    const char *file; /* scratch */
+    mmk_stream *stream, *solution, *piece;
+} trial;
+
+static mmk_status through_file(mmk_context *ctx, trial *p)
+{
+    TRY(mmk_write(ctx, p->stream, p->file, SETTINGS(p->form)));
+    mmk_stream_free(p->stream);
+    return mmk_read(ctx, p->file, NULL, &p->stream);
+}
+
+static mmk_status pipeline(mmk_context *ctx, trial *p)
+{
+    TRY(p->input ? mmk_read(ctx, p->input, NULL, &p->stream)
+                 : mmk_generate(ctx, "poisson", SETTINGS("size=2"), &p->stream));
+    TRY(mmk_scale(ctx, p->stream, SETTINGS(p->input ? "method=product" : "method=equilibrate")));
+    TRY(mmk_order_xpablo(ctx, p->stream, SETTINGS("max-block=2", "gamma-fraction=0.5")));
+    TRY(mmk_overlap_obgp(ctx, p->stream, SETTINGS("rounds=1")));
+    TRY(mmk_precondition(ctx, p->stream, SETTINGS(p->spec)));
+    TRY(through_file(ctx, p));
+    return mmk_solve(ctx, p->stream, NULL, &p->solution);
+}
+
+static mmk_status inspection(mmk_context *ctx, trial *p)
+{
+    TRY(mmk_read(ctx, p->input, NULL, &p->stream));
+    TRY(mmk_overlap_obgp(ctx, p->stream, NULL));
+    static const char *const names[] = {"cover", "blocks", "row-perm", "col-scale"};
+    for (int k = 0; k < COUNT(names); k++) {
+        mmk_stream_free(p->piece);
+        TRY(mmk_get(ctx, p->stream, names[k], &p->piece));
+        TRY(mmk_write(ctx, p->piece, p->file, SETTINGS("plain")));
+        TRY(mmk_put(ctx, p->stream, names[k], p->file, NULL));
+    }
+    TRY(mmk_describe(ctx, p->stream, p->file, SETTINGS(p->form)));
+    TRY(mmk_spy(ctx, p->stream, p->file, SETTINGS("type=svg", "size=16", "group")));
+    return mmk_solve(ctx, p->stream, SETTINGS(p->spec), &p->solution);
+}
+
+static void fail_each(fixture *t, mmk_status (*steps)(mmk_context *, trial *), trial plan)
+{
+    char file[] = "allocation-XXXXXX.gz";
+    close(mkstemps(file, 3));
+    plan.file = file;
+    mmk_set_log(t->ctx, NULL, NULL);
+    matrix expected = {0};
+    long failures = 0;
+    for (long k = -1, left = -1; left < 0; k++) {
+        begin_case(t, "%s with %s, allocation %ld", plan.input ? plan.input : "poisson", plan.spec,
+                   k);
+        trial p = plan;
+        countdown = k;
+        mmk_status status = steps(t->ctx, &p);
+        left = countdown;
+        countdown = -1;
+        if (k < 0) {
+            CHECK_OK(t, status);
+            CHECK_OK(t, matrix_copy(t->ctx, &t->memory, &p.solution->body, p.solution->body.field,
+                                    &expected));
+        } else if (status == MMK_OK) {
+            for (mmk_offset i = 0; i < matrix_entries(&expected); i++)
+                CHECK(t, cabs(value_at(&p.solution->body, i) - value_at(&expected, i)) < 1e-6);
+        } else {
+            CHECK_STATUS(t, status, MMK_TOO_LARGE);
+            CHECK(t, message_has(t, "out of memory"));
+            failures++;
+        }
+        mmk_stream_free(p.stream);
+        mmk_stream_free(p.solution);
+        mmk_stream_free(p.piece);
+    }
+    unlink(file);
+    CHECK(t, failures > 50);
+}
+
+static const char *sample(fixture *t, const char *name)
+{
+    return formatted(t, "%s/tests/samples/%s", getenv("srcdir") ? getenv("srcdir") : ".", name);
+}
+
+static void the_pipeline_with_klu(void **state)
+{
+    fail_each(*state, pipeline,
+              (trial){sample(*state, "harwell/vectors.rua"), "precond=schwarz", "text"});
+}
+
+static void the_pipeline_with_cholmod(void **state)
+{
+    fail_each(*state, pipeline, (trial){NULL, "precond=schwarz,variant=additive", "binary"});
+}
+
+static void umfpack_and_nesting(void **state)
+{
+    fail_each(*state, inspection,
+              (trial){sample(*state, "harwell/sparse-rhs.rza"),
+                      "precond=block-gs,local=block-jacobi", "json"});
+}
+
+static void untidy_text_and_auto(void **state)
+{
+    fail_each(*state, inspection,
+              (trial){sample(*state, "cases/symmetric-both-halves.mtx"), "precond=auto", NULL});
+}
+
+static void a_bundle(void **state)
+{
+#ifdef LIBARCHIVE_SONAME
+    fail_each(
+        *state, pipeline,
+        (trial){sample(*state, "cases/bundle.tar.gz"), "precond=jacobi,scale=symmetric", "binary"});
+#else
+    (void)state;
+    skip();
+#endif
+}
+
+int main(void)
+{
+    wrap_suitesparse();
+    const struct CMUnitTest tests[] = {
+        UNIT_TEST(the_pipeline_with_klu), UNIT_TEST(the_pipeline_with_cholmod),
+        UNIT_TEST(umfpack_and_nesting), UNIT_TEST(untidy_text_and_auto), UNIT_TEST(a_bundle)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

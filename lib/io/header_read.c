@@ -143,7 +143,8 @@ static mmk_status read_shape(mmk_context *ctx, header_reader *h, const char *c, 
         return damaged(ctx, h, h->lines->number, "a declaration makes no sense");
     *claimed = (claim){(mmk_offset)size[2], layout > 0};
     a->by_columns = layout == 2;
-    a->data = (matrix){.rows = (mmk_index)size[a->by_columns], .cols = (mmk_index)size[!a->by_columns],
+    a->data = (matrix){.rows = (mmk_index)size[a->by_columns],
+                       .cols = (mmk_index)size[!a->by_columns],
                        .field = (mmk_field)field};
     mmk_status status = check_size(ctx, a->data.rows, a->data.cols, claimed->entries);
     if (status != MMK_OK)
@@ -157,8 +158,9 @@ mmk_status header_allocate(mmk_context *ctx, header_reader *h, int64_t k)
     matrix *a = k < 0 ? &s->body : &s->attachments[k].data;
     claim claimed = k < 0 ? h->body_claim : h->claims[k];
     arena *memory = k >= 0 && name_in_family(s->attachments[k].name, "precond") ? &s->stored : NULL;
-    return claimed.sparse ? matrix_new_sparse(ctx, memory, a->rows, a->cols, claimed.entries, a->field, a)
-                          : matrix_new_dense(ctx, memory, a->rows, a->cols, a->field, a);
+    return claimed.sparse
+               ? matrix_new_sparse(ctx, memory, a->rows, a->cols, claimed.entries, a->field, a)
+               : matrix_new_dense(ctx, memory, a->rows, a->cols, a->field, a);
 }
 
 static mmk_status remember_claim(mmk_context *ctx, header_reader *h, claim claimed)

@@ -219,7 +219,8 @@ static mmk_status write_all(mmk_context *ctx, writer *w)
     return write_batch(ctx, w->output, w->formatted);
 }
 
-/* Only the binary form can claim a symmetry that its entries lack; no triangle may be lost to it. */
+/* Only the binary form can claim a symmetry that its entries lack; no triangle may be lost to it.
+ */
 static symmetry_kind banner_symmetry(mmk_context *ctx, const mmk_stream *s)
 {
     bool holds = s->body.start && (!s->binary || s->symmetry == SYMMETRY_GENERAL ||
@@ -230,8 +231,7 @@ static symmetry_kind banner_symmetry(mmk_context *ctx, const mmk_stream *s)
 mmk_status text_write(mmk_context *ctx, sink *output, const mmk_stream *s)
 {
     batch batches[2] = {{.buffer = NEW(BATCH_BYTES, char)}, {.buffer = NEW(BATCH_BYTES, char)}};
-    writer w = {s, output, banner_symmetry(ctx, s), &batches[0],
-                &batches[1]};
+    writer w = {s, output, banner_symmetry(ctx, s), &batches[0], &batches[1]};
     mmk_status status =
         batches[0].buffer && batches[1].buffer ? write_all(ctx, &w) : OUT_OF_MEMORY(ctx);
     for (int k = 0; k < 2; k++) {

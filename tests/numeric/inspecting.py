@@ -184,7 +184,7 @@ def test_text():
     assert b"\x1b[38;5;" in run("mmspy A --type color").stdout
     assert max(map(len, run("mmgen poisson -n 300 | mmspy").stdout.decode().split("\n"))) <= 80
     refused("mmspy A -o A.pdf", ".svg", status=2)
-    refused("mmspy A -a blocks", "no attachment")
+    refused("mmspy -q A -a blocks", "no attachment")
 
 
 def test_users_text_stays_text():

@@ -4,7 +4,7 @@ ACLOCAL_AMFLAGS = -I build-aux/m4
 
 WARNINGS = -Wall -Wextra -Wconversion -Wshadow $(WERROR)
 AM_CPPFLAGS = -I$(srcdir)/lib -include config.h
-AM_CFLAGS = -std=c11 -fvisibility=hidden $(OPENMP_CFLAGS) $(MMK_CFLAGS) $(WARNINGS)
+AM_CFLAGS = -std=c11 -fvisibility=hidden $(OPENMP_CFLAGS) $(WARNINGS) $(MMK_CFLAGS)
 AM_CXXFLAGS = -std=c++17 -fvisibility=hidden -fno-exceptions $(OPENMP_CFLAGS) $(WARNINGS)
 
 EXTRA_DIST = bootstrap

@@ -50,10 +50,11 @@ static bool hold_buffers(int count)
     return held;
 }
 
-static bool is_limited(int resource)
+static bool is_limited(void)
 {
-    struct rlimit limit;
-    return getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY;
+    struct rlimit space, data;
+    return getrlimit(RLIMIT_AS, &space) == 0 && getrlimit(RLIMIT_DATA, &data) == 0 &&
+           (space.rlim_cur != RLIM_INFINITY || data.rlim_cur != RLIM_INFINITY);
 }
 #endif
 
@@ -61,7 +62,7 @@ mmk_status blas_reserve(mmk_context *ctx)
 {
     bool held = true;
 #ifdef HAVE_BLAS_MEMORY_ALLOC
-    if (is_limited(RLIMIT_AS) || is_limited(RLIMIT_DATA)) {
+    if (is_limited()) {
         int callers = 1;
 #ifdef _OPENMP
         callers = omp_get_num_threads();

@@ -105,7 +105,7 @@ static void write_caption(canvas *c, const caption *t, color ink)
              t->upwards,
              ink};
     double length = font_width(t->words) + (t->raised ? 0.75 * font_width(t->raised) : 0);
-    advance(&p, -p.unit * length * t->align / 2);
+    advance(&p, -p.unit * length * (int)t->align / 2);
     draw_words(&p, t->words);
     if (t->raised) {
         *(t->upwards ? &p.x : &p.y) -= 0.4 * FONT_EM * p.unit;

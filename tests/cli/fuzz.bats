@@ -9,7 +9,7 @@ setup_file() {
 
 # fuzz TARGET MUTATIONS-OF-EACH-SEED
 fuzz() {
-    export ASAN_OPTIONS=${ASAN_OPTIONS-}:allocator_may_return_null=1:max_allocation_size_mb=16
+    export ASAN_OPTIONS=${ASAN_OPTIONS-}:allocator_may_return_null=1:max_allocation_size_mb=24
     "fuzz_$1" "$2" "$BATS_FILE_TMPDIR/$1"/*
     found=$BATS_TEST_DIRNAME/../fuzz/found/$1
     [ ! -d "$found" ] || "fuzz_$1" 0 "$found"/*

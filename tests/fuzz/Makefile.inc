@@ -1,4 +1,4 @@
-# "make check" links the targets with driver.c; tests/fuzz/run links them with libFuzzer instead.
+# The targets take their main() from driver.c, unless tests/fuzz/run links libFuzzer's first.
 fuzz_targets = \
     tests/fuzz/fuzz_attachments tests/fuzz/fuzz_binary tests/fuzz/fuzz_harwell \
     tests/fuzz/fuzz_spec tests/fuzz/fuzz_text
@@ -7,8 +7,7 @@ tests_fuzz_libdriver_la_SOURCES = tests/fuzz/driver.c
 tests_fuzz_libexercise_la_SOURCES = tests/fuzz/exercise.c tests/fuzz/fuzz.h
 EXTRA_DIST += tests/fuzz/found tests/fuzz/run tests/fuzz/seeds.bash
 
-FUZZ_ENGINE = tests/fuzz/libdriver.la
-FUZZ_LIBS = $(FUZZ_ENGINE) tests/fuzz/libexercise.la $(CORE_LIBS)
+FUZZ_LIBS = tests/fuzz/libdriver.la tests/fuzz/libexercise.la $(CORE_LIBS)
 tests_fuzz_fuzz_attachments_LDADD = $(FUZZ_LIBS)
 tests_fuzz_fuzz_binary_LDADD = $(FUZZ_LIBS)
 tests_fuzz_fuzz_harwell_LDADD = $(FUZZ_LIBS)

@@ -29,22 +29,23 @@ static mmk_status generate(mmk_context *ctx, void *values, mmk_stream *s)
     if (pow(o->size, o->dim) > MOST_ROWS)
         return FAIL(ctx, MMK_TOO_LARGE, "%d^%d unknowns are past the limit of %d", o->size, o->dim,
                     MOST_ROWS);
-    mmk_index stride[4] = {1};
-    for (int d = 0; d < o->dim; d++)
-        stride[d + 1] = stride[d] * o->size;
-    mmk_index n = stride[o->dim];
+    const mmk_index side = o->size, stride[] = {1, side, o->dim > 1 ? side * side : 1};
+    mmk_index n = side * stride[o->dim - 1];
     matrix *a = &s->body;
     mmk_offset p = 0, entries = n + 2 * (mmk_offset)o->dim * (n - stride[o->dim - 1]);
     TRY(matrix_new_sparse(ctx, NULL, n, n, entries, MMK_REAL, a));
+    mmk_index at[3] = {0};
     for (mmk_index i = 0; i < n; i++) {
         for (int d = o->dim - 1; d >= 0; d--)
-            if (i / stride[d] % o->size > 0)
+            if (at[d] > 0)
                 p = put(a, p, i - stride[d], -1);
         p = put(a, p, i, 2 * o->dim);
         for (int d = 0; d < o->dim; d++)
-            if (i / stride[d] % o->size < o->size - 1)
+            if (at[d] < side - 1)
                 p = put(a, p, i + stride[d], -1);
         a->start[i + 1] = p;
+        for (int d = 0; d < 3 && ++at[d] == side; d++)
+            at[d] = 0;
     }
     s->symmetry = SYMMETRY_SYMMETRIC;
     return MMK_OK;

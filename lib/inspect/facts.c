@@ -152,7 +152,7 @@ static mmk_status measure(mmk_context *ctx, arena *scratch, const matrix *a, mat
     double squares = 0;
     for (mmk_index i = 0; i < a->rows; i++)
         squares += measure_row(a, i, column_used, f);
-    f->frobenius_norm = f->largest * sqrt(squares);
+    f->frobenius_norm = isinf(f->largest) ? INFINITY : f->largest * sqrt(squares);
     for (mmk_index j = 0; j < a->cols; j++)
         f->empty_columns += !column_used[j];
     if (a->rows == a->cols)

@@ -19,8 +19,8 @@ typedef struct {
 void plot_extent(mmk_index rows, mmk_index cols, int size, int *width, int *height)
 {
     double longer = rows > cols ? rows : cols;
-    *width = (int)fmax(size * (cols / longer), size / 16.0);
-    *height = (int)fmax(size * (rows / longer), size / 16.0);
+    *width = (int)fmax(size * (cols / longer), size * fmin(fmax(cols, 3) / 40.0, 0.4));
+    *height = (int)fmax(size * (rows / longer), size * fmin(fmax(rows, 3) / 40.0, 0.4));
 }
 
 static double width_of(const char *words, double size)
@@ -93,32 +93,41 @@ static void draw_axis(figure *f, bool rows)
                            .words = "column"});
 }
 
-/* Ticks at powers of ten, or at 1, 2 and 5 times them on a short scale. */
+/* In plain digits near 1, and else as a power of ten where it is one. */
+static void draw_scale_tick(figure *f, box bar, double level, const char *bound)
+{
+    const raster *r = f->r;
+    double y = bar.y + bar.height * (r->high - level) / (r->high - r->low);
+    double power = floor(level + 1e-9), lead = round(10 * pow(10, level - power)) / 10;
+    bool plain = r->low > -3.01 && r->high < 3.01;
+    text words = {0};
+    char exponent[24];
+    snprintf(exponent, sizeof exponent, "%s%.0f", power < 0 ? "\u2212" : "", fabs(power));
+    text_add(&words, bound);
+    if (plain || lead != 1)
+        text_add_double(&words, !plain      ? lead
+                                : power > 0 ? round(lead * pow(10, power))
+                                            : round(10 * lead) / pow(10, 1 - power));
+    text_add(&words, plain ? "" : lead != 1 ? "\u00d710" : "10");
+    fill(f, bar.x + bar.width + 1, y - RULE, TICK, 2 * RULE, INK);
+    label(f, (caption){bar.x + bar.width + TICK + 4, y + 0.35 * TEXT, .words = text_string(&words),
+                       .raised = plain ? NULL : exponent});
+    f->canvas.file.failed = f->canvas.file.failed || words.failed;
+    text_free(&words);
+}
+
+/* Both ends, then powers of ten, and 2 and 5 times them on a short scale. */
 static void draw_scale_ticks(figure *f, box bar)
 {
     const raster *r = f->r;
-    double span = r->high - r->low;
+    double span = r->high - r->low, gap = 18 * span / bar.height;
+    draw_scale_tick(f, bar, r->high, r->clipped_high ? "\u2265" : "");
+    draw_scale_tick(f, bar, r->low, r->clipped_low ? "\u2264" : "");
     int step = (int)round_step(40 * span / bar.height);
-    for (int power = (int)floor(r->low / step) * step; power <= r->high + 1e-9; power += step) {
-        for (int digit = 1; digit <= (span < 2 ? 5 : 1); digit += digit == 1 ? 1 : 3) {
-            double place = (r->high - power - log10(digit)) / span, y = bar.y + place * bar.height;
-            if (place < -1e-9 || place > 1 + 1e-9)
-                continue;
-            char words[24], exponent[24];
-            const char *bound = r->clipped_low && place > 0.999    ? "\u2264"
-                                : r->clipped_high && place < 0.001 ? "\u2265"
-                                                                   : "";
-            if (digit == 1)
-                snprintf(words, sizeof words, "%s10", bound);
-            else
-                snprintf(words, sizeof words, "%s%d\u00d710", bound, digit);
-            snprintf(exponent, sizeof exponent, "%s%d", power < 0 ? "\u2212" : "",
-                     power < 0 ? -power : power);
-            fill(f, bar.x + bar.width + 1, y - RULE, TICK, 2 * RULE, INK);
-            label(f, (caption){bar.x + bar.width + TICK + 4, y + 0.35 * TEXT, .words = words,
-                               .raised = exponent});
-        }
-    }
+    for (int power = (int)floor(r->low / step) * step; power < r->high; power += step)
+        for (int digit = 1; digit <= (span < 2 ? 5 : 1); digit += digit == 1 ? 1 : 3)
+            if (power + log10(digit) > r->low + gap && power + log10(digit) < r->high - gap)
+                draw_scale_tick(f, bar, power + log10(digit), "");
 }
 
 static void draw_scale(figure *f, const color *palette, double height)
@@ -131,11 +140,12 @@ static void draw_scale(figure *f, const color *palette, double height)
     outline(f, bar, 2 * RULE, INK);
     draw_scale_ticks(f, bar);
     bool merged = f->r->width < f->r->cols || f->r->height < f->r->rows;
-    label(f, (caption){bar.x + 86, bar.y + height / 2, .align = ALIGN_MIDDLE, .upwards = true,
+    label(f, (caption){bar.x + 104, bar.y + height / 2, .align = ALIGN_MIDDLE, .upwards = true,
                        .words = merged ? "largest magnitude in a cell" : "magnitude"});
 }
 
-/* Lines closer together than a few points would only blot the picture. */
+/* Lines closer together than a few points would only blot the picture. Levels are also
+ * marked outside the frame. */
 static void draw_boundaries(figure *f)
 {
     const raster *r = f->r;
@@ -146,21 +156,30 @@ static void draw_boundaries(figure *f)
         if (side >= 5)
             outline(f, (box){p.x + first, p.y + first, side, side}, RULE, BLOCK_LINE);
     }
+    bool few = r->levels.count <= 24;
     double drawn = -INFINITY;
     for (mmk_index k = 1; k < r->levels.count; k++) {
         double at = unit * r->levels.start[k];
-        if (at - drawn >= 2) {
-            fill(f, p.x + at - RULE, p.y, 2 * RULE, p.height, LEVEL_LINE);
-            fill(f, p.x, p.y + at - RULE, p.width, 2 * RULE, LEVEL_LINE);
-            drawn = at;
+        if (at - drawn < 2)
+            continue;
+        fill(f, p.x + at - RULE, p.y - 1 - TICK, 2 * RULE, TICK, LEVEL_LINE);
+        fill(f, p.x + p.width + 1, p.y + at - RULE, TICK, 2 * RULE, LEVEL_LINE);
+        if (few && at - drawn >= 6) {
+            fill(f, p.x + at, p.y, RULE, p.height, LEVEL_LINE);
+            fill(f, p.x, p.y + at, p.width, RULE, LEVEL_LINE);
         }
+        drawn = at;
     }
 }
 
 static void draw_key(figure *f, double y)
 {
     const raster *r = f->r;
-    const char *names[] = {r->region ? "blocks" : NULL, r->has_overlap ? "overlap" : NULL,
+    char blocks[32] = "blocks";
+    if (r->blocks.count)
+        snprintf(blocks, sizeof blocks, "%d block%s", r->blocks.count,
+                 r->blocks.count > 1 ? "s" : "");
+    const char *names[] = {r->region ? blocks : NULL, r->has_overlap ? "overlap" : NULL,
                            r->levels.count > 1 ? "level boundaries" : NULL};
     double x = f->plot.x;
     for (int k = 0; k < 3; k++) {
@@ -192,6 +211,33 @@ static void draw_heading(figure *f, const char *title, double room)
     label(f, (caption){f->plot.x, f->plot.y - 10, .words = words});
 }
 
+static bool is_lone(const raster *r, int x, int y)
+{
+    int occupied = 0;
+    for (int v = y > 1 ? y - 2 : 0; v <= y + 2 && v < r->height; v++)
+        for (int u = x > 1 ? x - 2 : 0; u <= x + 2 && u < r->width; u++)
+            occupied += r->shade[v * r->width + u] > 0;
+    return occupied == 1;
+}
+
+/* A stray entry one point across would be missed, so where there are few they get a larger mark. */
+static void mark_lone_cells(figure *f, const color *palette)
+{
+    enum { MOST_MARKS = 1000 };
+    const raster *r = f->r;
+    const double side = 2.5, across = f->plot.width / r->width, down = f->plot.height / r->height;
+    int cells = r->width * r->height, count = 0;
+    for (int k = 0; k < cells; k++)
+        count += r->shade[k] && is_lone(r, k % r->width, k / r->width);
+    for (int k = 0; k < cells && count <= MOST_MARKS && fmax(across, down) < side; k++) {
+        int x = k % r->width, y = k / r->width;
+        if (r->shade[k] && is_lone(r, x, y))
+            fill(f, f->plot.x + fmin(fmax((x + 0.5) * across - side / 2, 0), f->plot.width - side),
+                 f->plot.y + fmin(fmax((y + 0.5) * down - side / 2, 0), f->plot.height - side),
+                 side, side, palette[r->shade[k]]);
+    }
+}
+
 static void draw_plot(figure *f, const color *palette)
 {
     const raster *r = f->r;
@@ -199,9 +245,10 @@ static void draw_plot(figure *f, const color *palette)
     if (r->region)
         f->canvas.paste(&f->canvas, f->plot,
                         &(picture){r->width, r->height, r->region, regions, 3});
+    draw_boundaries(f);
     f->canvas.paste(&f->canvas, f->plot,
                     &(picture){r->width, r->height, r->shade, palette, SHADES + 1});
-    draw_boundaries(f);
+    mark_lone_cells(f, palette);
     outline(f, f->plot, 2 * RULE, INK);
     draw_axis(f, true);
     draw_axis(f, false);
@@ -215,7 +262,7 @@ mmk_status draw_figure(mmk_context *ctx, const raster *r, int size, const char *
     figure f = {.r = r, .plot = {ceil(widest_index(r->rows)) + 36, *title ? 52 : 30, across, down}};
     bool keyed = r->region || r->levels.count > 1;
     double bar = fmax(down, 180), foot = f.plot.y + fmax(bar + 12, down + (keyed ? 72 : 48));
-    int width = (int)(f.plot.x + fmax(across + 116, keyed ? 330 : 280)), height = (int)foot;
+    int width = (int)(f.plot.x + fmax(across + 134, keyed ? 370 : 280)), height = (int)foot;
     TRY((svg ? canvas_open_svg : canvas_open_png)(ctx, width, height, &f.canvas));
     color palette[SHADES + 1] = {PAPER};
     for (int k = 1; k <= SHADES; k++)

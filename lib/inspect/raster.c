@@ -8,7 +8,7 @@ enum { DECADES = 640, LEAST_DECADES = 6 };
 color shade_color(int shade)
 {
     static const double anchors[][3] = {
-        {248, 196, 112}, {240, 128, 72}, {200, 56, 92}, {116, 30, 124}, {20, 16, 72}};
+        {244, 176, 72}, {236, 116, 64}, {200, 56, 92}, {116, 30, 124}, {20, 16, 72}};
     double place = 4.0 * (shade - 1) / (SHADES - 1);
     int k = place < 3 ? (int)place : 3;
     uint8_t part[3];

@@ -1,6 +1,7 @@
 plain_sources += \
     lib/io/archive.c lib/io/archive.h \
     lib/io/assemble.c lib/io/assemble.h \
+    lib/io/bare.c lib/io/bare.h \
     lib/io/binary.c lib/io/binary.h \
     lib/io/bundle.c lib/io/bundle.h \
     lib/io/checksum.c lib/io/checksum.h \
@@ -11,7 +12,6 @@ plain_sources += \
     lib/io/harwell.c lib/io/harwell.h \
     lib/io/header.h lib/io/header_read.c lib/io/header_write.c \
     lib/io/lines.c lib/io/lines.h \
-    lib/io/lists.c lib/io/lists.h \
     lib/io/market.c lib/io/market.h \
     lib/io/put.c lib/io/put.h lib/io/put_cover.c \
     lib/io/read.c lib/io/read.h \

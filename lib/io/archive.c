@@ -34,14 +34,14 @@ bool is_bundle(const char *bytes, size_t count)
 #include <dlfcn.h>
 #include <errno.h>
 
+// clang-format off
 #define FUNCTIONS(F)                                                                               \
-    F(read_new)                                                                                    \
-    F(read_free)                                                                                   \
-    F(read_open)                                                                                   \
-    F(read_next_header) F(read_data) F(errno) F(error_string) F(entry_pathname) F(entry_filetype)  \
-        F(read_support_filter_xz) F(read_support_filter_bzip2) F(read_support_filter_zstd)         \
-            F(read_support_format_raw) F(read_support_format_empty) F(read_support_format_tar)     \
-                F(read_support_format_zip_streamable)
+    F(read_new) F(read_free) F(read_open) F(read_next_header) F(read_data)                         \
+    F(errno) F(error_string) F(entry_pathname) F(entry_filetype)                                   \
+    F(read_support_filter_xz) F(read_support_filter_bzip2) F(read_support_filter_zstd)             \
+    F(read_support_format_raw) F(read_support_format_empty) F(read_support_format_tar)             \
+    F(read_support_format_zip_streamable)
+// clang-format on
 
 typedef struct {
     source base;

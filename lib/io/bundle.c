@@ -12,6 +12,7 @@ typedef struct {
     char stem[PATH_SIZE]; /* the path without its extensions */
     mmk_stream *stream;
     bool named_for_folder;
+    mmk_context failure; /* if it has no stream: why, should it turn out to be wanted */
 } member;
 
 typedef struct {
@@ -80,7 +81,8 @@ static mmk_status read_member(mmk_context *ctx, bundle *b, const char *path,
     mmk_status status = read_source(ctx, &view, options, true, &m->stream);
     bottom->below = NULL;
     source_close(view);
-    return status;
+    m->failure = *ctx;
+    return status == MMK_BAD_INPUT && !m->named_for_folder ? MMK_OK : status;
 }
 
 /* Read what is left of a source and discard it, unless it is out of all proportion to the file. */
@@ -107,7 +109,7 @@ static mmk_status consider(mmk_context *ctx, bundle *b, const char *path)
     member m = {0};
     if (!describe(path, &m))
         return MMK_OK;
-    const member *main = b->main.stream ? &b->main : NULL;
+    const member *main = b->main.stem[0] ? &b->main : NULL;
     if (!m.named_for_folder && (has_suffix(m.stem, "_b") || has_suffix(m.stem, "_x"))) {
         if (b->vector_count == MOST_VECTOR_FILES ||
             (main && main->named_for_folder && strlen(m.stem) != strlen(main->stem) + 2))
@@ -119,6 +121,7 @@ static mmk_status consider(mmk_context *ctx, bundle *b, const char *path)
     if (main && m.named_for_folder <= main->named_for_folder && !is_auxiliary(main->stem, m.stem)) {
         if (m.named_for_folder == main->named_for_folder && !is_auxiliary(m.stem, main->stem))
             memcpy(b->rival, m.stem, sizeof b->rival);
+        log_message(ctx, MMK_DETAIL, "%s: passed over %s", b->layer->name, path);
         return MMK_OK;
     }
     if (m.named_for_folder || is_auxiliary(b->rival, m.stem))
@@ -135,6 +138,8 @@ static mmk_status attach_vectors(mmk_context *ctx, bundle *b, member *m)
     matrix vectors;
     if (!is_auxiliary(m->stem, b->main.stem) || strlen(m->stem) != strlen(b->main.stem) + 2)
         return MMK_OK;
+    if (!m->stream)
+        return FAIL(ctx, MMK_BAD_INPUT, "%s", m->failure.message);
     mmk_status status =
         take_vectors(ctx, m->stem, &m->stream->body, rhs ? s->body.rows : s->body.cols, &vectors);
     if (status == MMK_OK)
@@ -160,11 +165,11 @@ static mmk_status read_members(mmk_context *ctx, bundle *b)
     }
     /* The compression's checksum comes after the last member. */
     TRY(pass_over(ctx, b, b->layer->below));
-    if (!b->main.stream && b->vector_count == 1) {
+    if (!b->main.stem[0] && b->vector_count == 1 && b->options->vectors) {
         b->main = b->vectors[0];
         b->vector_count = 0;
     }
-    if (!b->main.stream)
+    if (!b->main.stem[0])
         return FAIL(ctx, MMK_BAD_INPUT,
                     "%s: the archive holds no matrix file, such as NAME.mtx or "
                     "NAME.rb",
@@ -174,6 +179,8 @@ static mmk_status read_members(mmk_context *ctx, bundle *b)
                     "%s: the archive holds several matrices, such as %s and %s; "
                     "take one out with tar -xO or unzip -p",
                     name, b->main.stem, b->rival);
+    if (!b->main.stream)
+        return FAIL(ctx, MMK_BAD_INPUT, "%s", b->main.failure.message);
     for (int k = 0; k < b->vector_count; k++)
         TRY(attach_vectors(ctx, b, &b->vectors[k]));
     return MMK_OK;

@@ -76,7 +76,8 @@ static mmk_status wrong_count(mmk_context *ctx, const entry_layout *layout, int 
     const char *advice = "";
     if (!layout->has_banner)
         advice = " as on the first line";
-    else if (found == wanted + 1 && layout->values == 1)
+    else if (found == wanted + 1 && layout->values == 1 &&
+             (layout->indices > 0 || layout->size[1] != 2))
         advice = "; is the field complex? Then the banner must say so";
     else if (found == wanted + 1 && layout->values == 0)
         advice = "; a pattern file has no values: should the banner say real?";
@@ -113,6 +114,9 @@ static mmk_status parse_spelled(const entry_layout *layout, const char *first, c
     spelled_line line = spelled_line_open(first, end, layout->indices + layout->values);
     if (line.count == 0)
         return MMK_OK;
+    if (line.saw & SAW_EMPTY_CELL)
+        return FAIL(&c->ctx, MMK_BAD_INPUT,
+                    "an empty cell between two separators, where a number was expected");
     if (line.count != layout->indices + layout->values)
         return wrong_count(&c->ctx, layout, line.count);
     mmk_offset slot = c->slot + c->count++;
@@ -120,8 +124,10 @@ static mmk_status parse_spelled(const entry_layout *layout, const char *first, c
         TRY(spelled_index(&c->ctx, layout, k, &line, &list->index[k][slot]));
     for (int k = 0; k < layout->values; k++)
         TRY(spelled_number(&c->ctx, &line, &list->value[slot * layout->values + k]));
-    if (line.saw & (SAW_DECIMAL_COMMA | SAW_DOUBTFUL_COMMA) && !c->comma_line)
-        c->comma_line = c->line;
+    if (line.saw & (SAW_DECIMAL_COMMA | SAW_DOUBTFUL_COMMA)) {
+        c->comma_line = c->comma_line ? c->comma_line : c->line;
+        c->saw |= memchr(first, '"', (size_t)(end - first)) ? 0 : SAW_BARE_COMMA;
+    }
     c->saw |= line.saw | (memchr(first, '.', (size_t)(line.next - first)) ? SAW_DECIMAL_POINT : 0);
     return MMK_OK;
 }
@@ -272,6 +278,10 @@ static mmk_status judge_spelling(mmk_context *ctx, const reader *r)
                        doubtful ? "a comma could be a decimal mark or a thousands separator"
                                 : "a decimal comma, in a file that also has points, which could "
                                   "be thousands separators");
+    if (r->saw & SAW_BARE_COMMA && r->saw & SAW_PARTING_COMMA)
+        return FAIL_AT(ctx, r->lines, r->comma_line, MMK_BAD_INPUT,
+                       "a decimal comma here, but commas part the numbers "
+                       "of another line; is a number missing there?");
     const char *name = r->lines->name;
     if (r->comma_line)
         log_message(ctx, MMK_NOTE, "%s: read commas as decimal marks", name);
@@ -313,7 +323,14 @@ mmk_status entries_read(mmk_context *ctx, lines *l, const entry_layout *layout, 
 {
     *list = (entry_list){0};
     reader r = {.lines = l, .layout = layout, .list = list};
-    return read_all(ctx, &r);
+    TRY(read_all(ctx, &r));
+    if (layout->values > 0)
+        return MMK_OK;
+    if (!regrow(&list->value, 0, list->count, sizeof(double)))
+        return OUT_OF_MEMORY(ctx);
+    for (mmk_offset p = 0; p < list->count; p++)
+        list->value[p] = 1;
+    return MMK_OK;
 }
 
 void entries_free(entry_list *list)

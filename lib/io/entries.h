@@ -16,7 +16,7 @@ typedef struct {
 typedef struct {
     mmk_offset count, capacity;
     mmk_index *index[2]; /* rows and columns, from 0; NULL where the layout has none */
-    double *value;       /* layout.values for each entry */
+    double *value;       /* layout.values for each entry, or 1 for that of a pattern */
 } entry_list;
 
 /* Read to the end of the input. Free the list even on failure. */

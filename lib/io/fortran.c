@@ -134,18 +134,37 @@ static bool parse_field(const char *c, const char *end, const fortran_field *fie
     return c == end && parse_double(number, number_end, value) == number_end && isfinite(*value);
 }
 
-/* Some programs do not keep to the widths that they declare. A line of just the expected number
- * of well-formed words can mean only one thing. */
-static bool parse_words(fortran_list *list, const char *c, const char *end, int expected)
+/* The end of a word: a blank, or the sign that follows a whole exponent. */
+static const char *end_of_word(const char *c, const char *end)
 {
+    bool in_exponent = false;
+    for (; c < end && *c != ' ' && *c != '\t'; c++) {
+        if ((*c == '-' || *c == '+') && in_exponent && isdigit((unsigned char)c[-1]))
+            break;
+        in_exponent = in_exponent || isalpha((unsigned char)*c);
+    }
+    return c;
+}
+
+/* Some programs do not keep to the widths that they declare. A line of just the expected number
+ * of well-formed words can mean only one thing, unless the format implies a power of ten for a
+ * word that is out of its column: that sets *doubtful. */
+static bool parse_words(fortran_list *list, const char *first, const char *end, int expected,
+                        bool *doubtful)
+{
+    const char *c = first;
     for (int k = 0; k < expected; k++) {
+        const fortran_field *field = &list->format->fields[k];
         while (c < end && (*c == ' ' || *c == '\t'))
             c++;
         const char *word = c;
-        while (c < end && *c != ' ' && *c != '\t')
-            c++;
-        if (c == word || !parse_field(word, c, &list->format->fields[k], &list->line[k]))
+        c = end_of_word(word, end);
+        if (c == word || !parse_field(word, c, field, &list->line[k]))
             return false;
+        double as_written;
+        if (c - first != field->offset + field->width && !field->integer)
+            *doubtful = *doubtful || !parse_field(word, c, &(fortran_field){0}, &as_written) ||
+                        as_written != list->line[k];
     }
     list->count = expected;
     return c == end;
@@ -164,6 +183,15 @@ static mmk_status parse_columns(mmk_context *ctx, fortran_list *list, const char
                            (int)(to - from), from, field->offset + 1, field->offset + field->width,
                            list->what);
     }
+    /* Past column 72, a punched card may have a label. */
+    int used = list->count > 0 ? field[-1].offset + field[-1].width : 0;
+    for (int column = used; column < end - first && (column < 72 || (column == used && used > 72));
+         column++)
+        if (first[column] != ' ' && (column == used || !list->may_run_over))
+            return FAIL_AT(ctx, list->lines, list->lines->number, MMK_BAD_INPUT,
+                           "the %s run on past column %d, where the "
+                           "header's counts and formats end them",
+                           list->what, used);
     return MMK_OK;
 }
 
@@ -181,8 +209,15 @@ static mmk_status read_line(mmk_context *ctx, fortran_list *list)
         end--;
     int expected = list->left < list->format->count ? (int)list->left : list->format->count;
     list->next = 0;
-    if (!parse_words(list, first, end, expected))
+    bool doubtful = false;
+    if (!parse_words(list, first, end, expected, &doubtful))
         TRY(parse_columns(ctx, list, first, end, expected));
+    else if (doubtful)
+        return FAIL_AT(ctx, l, l->number, MMK_BAD_INPUT,
+                       "the %s are out of their columns, so it is unclear whether "
+                       "the format's implied decimals or scale factor apply; give each a point and "
+                       "an exponent",
+                       list->what);
     l->credit += list->count;
     /* Numbers stand at the right of their fields, so a cut one falls short of its column. */
     const fortran_field *last = &list->format->fields[list->count > 0 ? list->count - 1 : 0];

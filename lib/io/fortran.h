@@ -22,13 +22,14 @@ typedef struct {
  * not one that lists numbers. */
 bool fortran_format_parse(const char **cursor, const char *end, fortran_format *format);
 
-/* Reads one list of numbers, which starts on a line of its own; start from the first four members.
+/* Reads one list of numbers, which starts on a line of its own; start from the first five members.
  */
 typedef struct {
     lines *lines;
     const fortran_format *format;
-    const char *what; /* the list's name, for messages */
-    int64_t left;     /* numbers still to come */
+    const char *what;  /* the list's name, for messages */
+    int64_t left;      /* numbers still to come */
+    bool may_run_over; /* more numbers may follow on the last line */
     double line[MOST_FIELDS];
     int next, count;
 } fortran_list;

@@ -9,6 +9,7 @@
 #include "io/assemble.h"
 #include "io/fortran.h"
 #include "io/header.h"
+#include "io/spelling.h"
 #include "io/validate.h"
 
 enum { POINTERS, INDICES, VALUES, VECTORS };
@@ -81,7 +82,7 @@ static int read_counts(const char *c, const char *end, int most, int64_t *counts
             c++;
         uint64_t value;
         const char *after = parse_digits(c, &value);
-        if (after == c || (after<end && * after> ' '))
+        if (after == c || (after != end && !isspace((unsigned char)*after)))
             return k;
         counts[k] = (int64_t)value;
         c = after;
@@ -140,8 +141,7 @@ static mmk_status parse_formats(mmk_context *ctx, harwell_reader *h, const char 
             return FAIL(ctx, MMK_BAD_INPUT, "found '%.*s', expected the Fortran format of the %s",
                         end - c < 20 ? (int)(end - c) : 20, c, names[k]);
     }
-    if (h->pattern && h->formats[VECTORS].count == 0)
-        h->formats[VECTORS] = h->formats[VALUES];
+
     return MMK_OK;
 }
 
@@ -176,15 +176,14 @@ static mmk_status read_header(mmk_context *ctx, harwell_reader *h)
                     "%s: a Rutherford-Boeing supplementary file, which holds %s "
                     "and no matrix; only matrix files are read",
                     l->name, supplement(first, end));
-    int64_t cards[5] = {0};
-    bool has_vectors = read_counts(first, end, 5, cards) == 5 && cards[4] > 0;
+
     TRY(take_line(ctx, l, &first, &end));
     mmk_status status = parse_type(ctx, h, first, end);
     if (status != MMK_OK)
         return FAIL_AT(ctx, l, 3, status, "%s", ctx->message);
     TRY(take_line(ctx, l, &formats, &formats_end));
     TRY(read_vector_line(ctx, h));
-    h->vector_count = has_vectors && !h->pattern ? h->vector_count : 0;
+    h->vector_count = h->pattern ? 0 : h->vector_count;
     status = parse_formats(ctx, h, formats, formats_end);
     return status == MMK_OK ? MMK_OK : FAIL_AT(ctx, l, 4, status, "%s", ctx->message);
 }
@@ -212,7 +211,8 @@ static mmk_status read_values(mmk_context *ctx, harwell_reader *h, const entry_l
 {
     entry_list *list = &h->list;
     fortran_list in = {&h->lines, &h->formats[format], what,
-                       .left = layout->expected * layout->values};
+                       .left = layout->expected * layout->values,
+                       .may_run_over = format == VECTORS};
     TRY(entries_reserve(ctx, layout, list, 0));
     for (mmk_offset p = 0; p < layout->expected; p++) {
         if (p == list->count) {
@@ -291,6 +291,28 @@ static mmk_status read_vector_set(mmk_context *ctx, harwell_reader *h, mmk_index
     return MMK_OK;
 }
 
+/* Real files do list more right-hand sides than they declare; more of a matrix is a wrong header.
+ */
+static mmk_status check_end(mmk_context *ctx, harwell_reader *h)
+{
+    lines *l = &h->lines;
+    for (int64_t surplus = 0;;) {
+        const char *first, *end;
+        TRY(lines_check_yield(ctx, l, l->credit));
+        TRY(lines_take(ctx, l, &first, &end));
+        if (!first && surplus)
+            log_message(ctx, MMK_NOTE,
+                        "%s: ignored what follows the vectors that the header declares", l->name);
+        if (!first)
+            return MMK_OK;
+        surplus += skip_filler(first, end) < end;
+        if (surplus && !h->vector_type[0])
+            return FAIL_AT(ctx, l, l->number, MMK_BAD_INPUT,
+                           "more data than the header declares; is its type wrong, or "
+                           "does the file hold several matrices?");
+    }
+}
+
 static mmk_status read_parts(mmk_context *ctx, harwell_reader *h, const read_options *options)
 {
     mmk_stream *s = h->stream;
@@ -299,7 +321,7 @@ static mmk_status read_parts(mmk_context *ctx, harwell_reader *h, const read_opt
     s->body = shape_of(&h->layout);
     TRY(assemble_body(ctx, h->lines.name, &h->list, options->mirror, s));
     if (h->vector_count == 0)
-        return MMK_OK;
+        return check_end(ctx, h);
     TRY(check_size(ctx, 1, h->vector_count, h->vector_count));
     const char *type = h->vector_type;
     TRY(read_vector_set(ctx, h, s->body.rows, is_one_of(type[0], "m"), "right-hand sides", "rhs"));
@@ -307,7 +329,7 @@ static mmk_status read_parts(mmk_context *ctx, harwell_reader *h, const read_opt
         TRY(read_vector_set(ctx, h, s->body.cols, false, "starting guesses", NULL));
     if (is_one_of(type[2], "x"))
         TRY(read_vector_set(ctx, h, s->body.cols, false, "solutions", "solution"));
-    return MMK_OK;
+    return check_end(ctx, h);
 }
 
 mmk_status harwell_read(mmk_context *ctx, source *input, const read_options *options, mmk_stream *s)

@@ -146,7 +146,9 @@ static mmk_status read_shape(mmk_context *ctx, header_reader *h, const char *c, 
     a->data = (matrix){.rows = (mmk_index)size[a->by_columns],
                        .cols = (mmk_index)size[!a->by_columns],
                        .field = (mmk_field)field};
-    mmk_status status = check_size(ctx, a->data.rows, a->data.cols, claimed->entries);
+    /* Every row has a number of its own in the stream, even an empty one. */
+    mmk_status status = check_size(ctx, a->data.rows, a->data.cols,
+                                   claimed->entries + (claimed->sparse ? a->data.rows : 0));
     if (status != MMK_OK)
         lines_locate(ctx, h->lines, h->lines->number);
     return status;

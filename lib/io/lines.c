@@ -7,13 +7,13 @@
 #include "base/memory.h"
 
 /* The margin takes a supplied newline, and lets parsers read a few bytes past a line's end. */
-enum { MARGIN = 64, USUAL_WINDOW = 1 << 18 };
+enum { MARGIN = 64 };
 
 mmk_status lines_open(mmk_context *ctx, source *input, lines *l)
 {
-    *l = (lines){.input = input, .name = input->name, .size = {USUAL_WINDOW, USUAL_WINDOW}};
+    *l = (lines){.input = input, .name = input->name, .size = {LINES_WINDOW, LINES_WINDOW}};
     for (int k = 0; k < 2; k++)
-        if (!(l->window[k] = NEW(USUAL_WINDOW + MARGIN, char)))
+        if (!(l->window[k] = NEW(LINES_WINDOW + MARGIN, char)))
             return OUT_OF_MEMORY(ctx);
     l->next = l->last = l->filled = l->window[0];
     return MMK_OK;

@@ -7,8 +7,9 @@
 #include <strings.h>
 
 #include "io/assemble.h"
+#include "io/bare.h"
 #include "io/header.h"
-#include "io/lists.h"
+
 #include "io/spelling.h"
 #include "io/validate.h"
 
@@ -21,8 +22,8 @@ typedef struct {
     header_reader header;
     entry_layout layout;
     entry_list list;
-    bool vector, array; /* from the banner */
-    int titles;         /* lines of words before any banner or numbers */
+    bool vector, array, has_symmetry; /* from the banner */
+    int titles;                       /* lines of words before any banner or numbers */
 
 } market_reader;
 
@@ -32,9 +33,12 @@ static const char *after_banner_word(const char *c, const char *end)
     int percents = 0;
     for (; (c = skip_filler(c, end)) < end && *c == '%'; c++)
         percents++;
-    if (strncasecmp(c, "matrixmarket", 12) != 0)
+    if (strncasecmp(c, "matrix", 6) != 0)
         return NULL;
-    const char *next = c + 12;
+    c += 6 + (percents > 1 && (c[6] == ' ' || c[6] == '_' || c[6] == '-'));
+    if (strncasecmp(c, "market", 6) != 0)
+        return NULL;
+    const char *next = c + 6;
     while ((next = skip_filler(next, end)) < end && *next == ',')
         next++;
     bool object = strncasecmp(next, "matrix", 6) == 0 || strncasecmp(next, "vector", 6) == 0;
@@ -50,7 +54,7 @@ static bool read_banner_word(market_reader *m, const char *word)
     } fields[] = {{"real", 1},    {"double", 1},           {"float", 1},  {"integer", 1},
                   {"complex", 2}, {"unsigned-integer", 1}, {"pattern", 0}};
     for (size_t k = 0; k < sizeof fields / sizeof *fields; k++) {
-        if (strcasecmp(word, fields[k].word) == 0) {
+        if (strcasecmp(word, fields[k].word) == 0 && m->layout.values < 0) {
             m->layout.values = fields[k].values;
             m->stream->values = fields[k].values == 0               ? VALUES_PATTERN
                                 : strstr(fields[k].word, "integer") ? VALUES_INTEGER
@@ -59,16 +63,17 @@ static bool read_banner_word(market_reader *m, const char *word)
         }
     }
     for (int k = 0; k < 4; k++) {
-        if (strcasecmp(word, symmetry_names[k]) == 0) {
+        if (strcasecmp(word, symmetry_names[k]) == 0 && !m->has_symmetry) {
+            m->has_symmetry = true;
             m->stream->symmetry = (symmetry_kind)k;
             return true;
         }
     }
     if (strcasecmp(word, "vector") == 0)
         m->vector = true;
-    else if (strcasecmp(word, "array") == 0)
+    else if (strcasecmp(word, "array") == 0 && m->layout.indices < 0)
         m->layout.indices = 0;
-    else if (strcasecmp(word, "coordinate") == 0)
+    else if (strcasecmp(word, "coordinate") == 0 && m->layout.indices < 0)
         m->layout.indices = 2;
     else
         return strcasecmp(word, "matrix") == 0;
@@ -87,7 +92,8 @@ static mmk_status read_banner(mmk_context *ctx, market_reader *m, const char *c,
         snprintf(word, sizeof word, "%.*s", length, c);
         if (*c != ',' && !read_banner_word(m, word))
             return FAIL_AT(ctx, &m->lines, m->lines.number, MMK_BAD_INPUT,
-                           "unknown word '%s' in the banner; expected a banner %s", word, example);
+                           "unexpected word '%s' in the banner; expected a banner %s", word,
+                           example);
         c += *c == ',' ? 1 : length;
     }
     m->array = layout->indices == 0;
@@ -194,7 +200,9 @@ static mmk_status parse_size_line(mmk_context *ctx, market_reader *m, const char
         size[2] = symmetry == SYMMETRY_GENERAL
                       ? size[0] * size[1]
                       : size[0] * (size[0] + (symmetry == SYMMETRY_SKEW ? -1 : 1)) / 2;
-    TRY(check_size(ctx, size[0], size[1], size[2]));
+    /* A point source is a vector of one entry, however long. */
+    bool awaited = size[0] == m->options->length && size[1] == 1;
+    TRY(check_size(ctx, awaited ? 1 : size[0], size[1], size[2]));
     layout->indices -= m->vector && !m->array;
     layout->size[0] = (mmk_index)size[0];
     layout->size[1] = (mmk_index)size[1];
@@ -202,88 +210,34 @@ static mmk_status parse_size_line(mmk_context *ctx, market_reader *m, const char
     return MMK_OK;
 }
 
-/* With no banner, the first line of numbers shows what all of them hold. */
-static mmk_status parse_first_line(mmk_context *ctx, market_reader *m, const char *first,
-                                   const char *end)
+static mmk_status read_without_banner(mmk_context *ctx, market_reader *m, const char *first,
+                                      const char *end)
 {
     const read_options *options = m->options;
-    entry_layout *layout = &m->layout;
-    bool triplets = options->format == FORMAT_TRIPLETS;
+    lines *l = &m->lines;
     if (!starts_with_number(first, end) && !starts_like_number(skip_filler(first, end)))
-        return FAIL(ctx, MMK_BAD_INPUT, "no Matrix Market banner; is this a matrix file?");
+        return FAIL_AT(ctx, l, l->number, MMK_BAD_INPUT,
+                       "no Matrix Market banner; is this a matrix file?");
+    if (m->header.is_stream || strcasestr(text_string(&m->stream->comments), "matrix coordinate"))
+        return FAIL_AT(
+            ctx, l, l->number, MMK_BAD_INPUT,
+            "the banner above is misspelt or missing; it must start with %%%%MatrixMarket");
     if (options->format == FORMAT_AUTO && !options->vectors)
-        return FAIL(ctx, MMK_BAD_INPUT,
-                    "numbers, but no %%%%MatrixMarket banner above them; if "
-                    "the lines are 'row column value', pass --format=triplets");
-    size_t length = (size_t)(end - first);
-    bool commas_separate = memchr(first, '.', length);
-    int count = spelled_line_open(first, end, triplets ? 3 : commas_separate ? INT32_MAX : 1).count;
-    const char *comma = memchr(first, ',', length);
-    if (!triplets && count == 1 && comma) {
-        count = spelled_line_open(first, end, INT32_MAX).count;
-        if (count == 2)
-            return FAIL(ctx, MMK_BAD_INPUT,
-                        "a comma could be a decimal mark or separate two "
-                        "columns; use decimal points, and spaces between columns");
-    }
-    if (triplets && (count < 2 || count > 4))
-        return FAIL(ctx, MMK_BAD_INPUT, "found %d numbers, expected 'row column value'", count);
+        return FAIL_AT(ctx, l, l->number, MMK_BAD_INPUT,
+                       "numbers, but no %%%%MatrixMarket banner above them; if "
+                       "the lines are 'row column value', pass --format=triplets");
+    if (options->mirror && options->format != FORMAT_TRIPLETS)
+        return FAIL(ctx, MMK_BAD_INPUT, "%s: --mirror is not for columns of numbers", l->name);
     if (m->titles > 0)
         log_message(ctx, MMK_NOTE, "%s: took the words above line %" PRId64 " for headings",
-                    m->lines.name, m->lines.number);
-    if (triplets && count == 2)
-        m->stream->values = VALUES_PATTERN;
-    m->array = !triplets;
-    layout->indices = triplets ? 2 : 0;
-    layout->values = count - layout->indices;
-    layout->size[0] = layout->size[1] = MOST_ROWS;
-    layout->expected = -1;
-    m->lines.next = first;
-    m->lines.number--;
-    return MMK_OK;
+                    l->name, l->number);
+    return bare_read(ctx, l, first, end, options, m->stream);
 }
 
-static mmk_status build_columns(mmk_context *ctx, market_reader *m)
-{
-    TRY(check_size(ctx, m->list.count, m->layout.values, m->list.count));
-    matrix by_rows = {.rows = m->layout.values,
-                      .cols = (mmk_index)m->list.count,
-                      .field = MMK_REAL,
-                      .value = m->list.value};
-    return matrix_transpose(ctx, NULL, &by_rows, &m->stream->body);
-}
-
-/* Triplets give the smallest matrix that holds them. */
-static mmk_status size_from_indices(mmk_context *ctx, market_reader *m)
-{
-    const entry_list *list = &m->list;
-    mmk_index *size = m->layout.size;
-    size[0] = size[1] = 0;
-    for (int k = 0; k < 2; k++)
-        for (mmk_offset p = 0; p < list->count; p++)
-            size[k] = list->index[k][p] < size[k] ? size[k] : list->index[k][p] + 1;
-    if (m->layout.values == 1 && list->count > 1 && list->index[0][0] == size[0] - 1 &&
-        list->index[1][0] == size[1] - 1 && list->value[0] == (double)(list->count - 1))
-        return FAIL(ctx, MMK_BAD_INPUT,
-                    "%s: the first line could be a size line or an entry; put a "
-                    "%%%%MatrixMarket banner above it, or move the entry down",
-                    m->lines.name);
-    if (m->options->mirror)
-        size[0] = size[1] = size[0] > size[1] ? size[0] : size[1];
-    return check_size(ctx, size[0], size[1], list->count);
-}
-
-/* Supply what the lines left out: the ones of a pattern, and the column of a vector. */
+/* Supply a vector's column, and see that integers are such. */
 static mmk_status complete_list(mmk_context *ctx, market_reader *m)
 {
     entry_list *list = &m->list;
-    if (m->layout.values == 0) {
-        free(list->value);
-        if (!(list->value = NEW(list->count, double)))
-            return OUT_OF_MEMORY(ctx);
-        for (mmk_offset p = 0; p < list->count; p++)
-            list->value[p] = 1;
-    }
     if (m->layout.indices == 1) {
         if (!(list->index[1] = NEW(list->count, mmk_index)))
             return OUT_OF_MEMORY(ctx);
@@ -309,10 +263,6 @@ static mmk_status build_body(mmk_context *ctx, market_reader *m)
     if (mirror && (m->array || s->attachment_count > 0))
         return FAIL(ctx, MMK_BAD_INPUT,
                     "%s: --mirror needs a coordinate matrix with no attachments", name);
-    if (!m->layout.has_banner && m->array)
-        return build_columns(ctx, m);
-    if (!m->layout.has_banner)
-        TRY(size_from_indices(ctx, m));
     TRY(complete_list(ctx, m));
     s->body = (matrix){.rows = m->layout.size[0],
                        .cols = m->layout.size[1],
@@ -327,11 +277,10 @@ static mmk_status read_parts(mmk_context *ctx, market_reader *m)
 {
     const char *first, *end;
     TRY(read_header(ctx, m, &first, &end));
+    if (!m->layout.has_banner)
+        return read_without_banner(ctx, m, first, end);
     m->layout.base = m->options->zero_based && !m->header.is_stream ? 0 : 1;
-    if (!m->layout.has_banner && m->options->format == FORMAT_LISTS)
-        return lists_read(ctx, &m->lines, first, end, m->stream);
-    mmk_status status =
-        (m->layout.has_banner ? parse_size_line : parse_first_line)(ctx, m, first, end);
+    mmk_status status = parse_size_line(ctx, m, first, end);
     if (status != MMK_OK)
         lines_locate(ctx, &m->lines, m->lines.number);
     else

@@ -1,4 +1,4 @@
-/* Reading text: Matrix Market, with or without a stream's header, and bare lists of numbers. */
+/* Reading text: Matrix Market, with or without a stream's header. With no banner, see bare.h. */
 #ifndef MMK_IO_MARKET_H
 #define MMK_IO_MARKET_H
 

@@ -3,7 +3,7 @@
 
 #include "io/put.h"
 
-/* From the pairs of lists_read(). */
+/* From the pairs of bare_read(). */
 static mmk_status cover_from_lists(mmk_context *ctx, arena *scratch, const char *path,
                                    const matrix *pairs, bool zero_based, matrix *cover)
 {

@@ -150,11 +150,14 @@ mmk_status take_vectors(mmk_context *ctx, const char *name, matrix *body, mmk_in
     return MMK_OK;
 }
 
-mmk_status read_vectors(mmk_context *ctx, const char *path, mmk_index n, matrix *vectors)
+mmk_status read_vectors(mmk_context *ctx, const char *path, const char *name, mmk_index n,
+                        matrix *vectors)
 {
     mmk_stream *s;
-    TRY(read_path(ctx, path, &(read_options){.vectors = true}, &s));
-    mmk_status status = take_vectors(ctx, path, &s->body, n, vectors);
+    TRY(read_path(ctx, path, &(read_options){.vectors = true, .length = n}, &s));
+    const attachment *attached = stream_attachment(s, name);
+    matrix *given = attached ? &s->attachments[attached - s->attachments].data : &s->body;
+    mmk_status status = take_vectors(ctx, path, given, n, vectors);
     mmk_stream_free(s);
     return status;
 }

@@ -11,7 +11,8 @@ enum { FORMAT_AUTO, FORMAT_TRIPLETS, FORMAT_COLUMNS, FORMAT_LISTS };
 typedef struct {
     int format;
     bool zero_based, mirror;
-    bool vectors; /* plain columns of numbers are expected, should there be no banner */
+    bool vectors;     /* plain columns of numbers are expected, should there be no banner */
+    mmk_index length; /* of those vectors, or 0 */
 } read_options;
 
 extern const option read_option_table[];
@@ -24,8 +25,9 @@ mmk_status read_source(mmk_context *ctx, source **input, const read_options *opt
                        mmk_stream **stream);
 
 /* Read right-hand sides or starting vectors as a dense matrix with n rows. A single row of n
- * numbers is taken as a column. */
-mmk_status read_vectors(mmk_context *ctx, const char *path, mmk_index n, matrix *vectors);
+ * numbers is taken as a column. A file that has them attached as `name` gives those. */
+mmk_status read_vectors(mmk_context *ctx, const char *path, const char *name, mmk_index n,
+                        matrix *vectors);
 /* The same from a body that has been read from `name`, whose arrays it may take over. */
 mmk_status take_vectors(mmk_context *ctx, const char *name, matrix *body, mmk_index n,
                         matrix *vectors);

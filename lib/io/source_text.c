@@ -64,7 +64,7 @@ static mmk_status decode_wide(mmk_context *ctx, source **s)
         return MMK_OK;
     size_t width = 0;
     bool big_endian = b[0] == '\0' || b[0] == '\xfe';
-    if (big_endian ? !b[0] && !b[1] && b[3] : !b[2] && !b[3] && (!b[1] || b[1] == '\xfe'))
+    if (big_endian ? !b[0] && !b[1] && b[3] : b[0] && !b[2] && !b[3] && (!b[1] || b[1] == '\xfe'))
         width = 4;
     else if (memcmp(b, big_endian ? "\xfe\xff" : "\xff\xfe", 2) == 0 ||
              (big_endian ? !b[0] && b[1] && !b[2] && b[3] : !b[1] && b[2] && !b[3]))

@@ -23,33 +23,53 @@ const char *skip_filler(const char *first, const char *end)
     return first;
 }
 
+static bool is_digit_at(const char *c, const char *end)
+{
+    return c < end && *c >= '0' && *c <= '9';
+}
+
+static bool parts_words(const spelled_line *line, const char *comma)
+{
+    return (line->split_at_commas && !line->quoted) || !is_digit_at(comma + 1, line->end);
+}
+
+static void skip_to_word(spelled_line *line)
+{
+    for (const char *c = line->next;; c++) {
+        for (const char *word = skip_filler(c, line->end); c < word; c++)
+            line->quoted ^= *c == '"';
+        line->next = c;
+        if (c == line->end || *c != ',' || !parts_words(line, c))
+            return;
+    }
+}
+
 /* Move past the next word, returning its start, or NULL where the line or its comment begins. */
 static const char *next_word(spelled_line *line)
 {
-    const char *c = skip_filler(line->next, line->end);
-    while (c < line->end && *c == ',' &&
-           (line->split_at_commas || c + 1 == line->end || c[1] < '0' || c[1] > '9'))
-        c = skip_filler(c + 1, line->end);
+    skip_to_word(line);
+    const char *word = line->next, *c = word;
     if (c == line->end || *c == '%' || *c == '#' || *c == '!')
         return NULL;
-    const char *word = c;
-    for (const char *after = c; c < line->end; c = after) {
-        bool comma = *c == ',' && c > word &&
-                     (line->split_at_commas || skip_filler(c + 1, line->end) > c + 1 ||
-                      c + 1 == line->end || c[1] == ',');
-        if (comma || *c == '%' || is_filler(utf8_decode(&after, line->end)))
+    for (const char *after = c; c < line->end; c = after)
+        if (is_filler(utf8_decode(&after, line->end)) ||
+            (*c == ',' && c > word && parts_words(line, c)))
             break;
-    }
     line->next = c;
     return word;
 }
 
-static int count_words(spelled_line line, bool *ordinary_commas)
+/* Also finds whether a comma leads a word, and whether two separators have nothing between them. */
+static int count_words(spelled_line line, bool *leading_comma, bool *empty_cell)
 {
     int count = 0;
-    for (const char *word; (word = next_word(&line)); count++)
-        if (*word == ',')
-            *ordinary_commas = false;
+    for (const char *gap = line.next, *word; (word = next_word(&line)); gap = line.next, count++) {
+        int separators = count == 0;
+        for (; gap < word; gap++)
+            separators += *gap == ',' || *gap == ';';
+        *empty_cell = *empty_cell || separators > 1;
+        *leading_comma = *leading_comma || *word == ',';
+    }
     return count;
 }
 
@@ -60,14 +80,18 @@ spelled_line spelled_line_open(const char *first, const char *end, int expected)
         return line;
     size_t length = (size_t)(end - first);
     bool comma = memchr(first, ',', length), semicolon = memchr(first, ';', length);
-    bool ordinary_commas = true;
-    line.count = count_words(line, &ordinary_commas);
-    if (comma && !semicolon && (line.count < expected || !ordinary_commas)) {
+    bool leading_comma = false, empty_cell = false;
+    line.count = count_words(line, &leading_comma, &empty_cell);
+    if (comma && !semicolon &&
+        (line.count < expected || leading_comma || memchr(first, '(', length))) {
+        int unsplit = line.count;
         line.split_at_commas = true;
-        line.count = count_words(line, &ordinary_commas);
+        line.count = count_words(line, &leading_comma, &empty_cell);
+        line.saw = line.count > unsplit ? SAW_PARTING_COMMA : 0;
     }
     if (line.count > 1 && (semicolon || line.split_at_commas || memmem(first, length, ", ", 2)))
-        line.saw = SAW_SEPARATORS;
+        line.saw |= SAW_SEPARATORS;
+    line.saw |= empty_cell ? SAW_EMPTY_CELL : 0;
     return line;
 }
 

@@ -10,19 +10,23 @@ enum {
     SAW_FLOAT_INDEX = 2,    /* an index such as 2.0 */
     SAW_DECIMAL_COMMA = 4,  /* 4,5 */
     SAW_DOUBTFUL_COMMA = 8, /* 1,234, which may be a thousand times what it seems */
-    SAW_DECIMAL_POINT = 16
+    SAW_DECIMAL_POINT = 16,
+    SAW_PARTING_COMMA = 32, /* one that had to be a separator */
+    SAW_BARE_COMMA = 64,    /* one inside a number that is not in quotes */
+    SAW_EMPTY_CELL = 128
 };
 
 /* A line being read word by word. */
 typedef struct {
     const char *next, *end;
-    bool split_at_commas;
-    int count;     /* of its words; 0 for a blank line or a comment */
-    unsigned saw;  /* SAW_ flags */
-    char word[64]; /* the word read last, cut to fit, for messages */
+    bool split_at_commas; /* outside quotes */
+    bool quoted;          /* at `next` */
+    int count;            /* of its words; 0 for a blank line or a comment */
+    unsigned saw;         /* SAW_ flags */
+    char word[64];        /* the word read last, cut to fit, for messages */
 } spelled_line;
 
-/* Count the words. Commas separate them unless that is not needed to get `expected` words. */
+/* Count the words. Commas part them if that is needed to get `expected` words, or in brackets. */
 spelled_line spelled_line_open(const char *first, const char *end, int expected);
 
 /* The next word as a finite number, or as a whole one. The message names no file or line. */

@@ -30,7 +30,7 @@ struct mmk_stream {
     bool bare;          /* to be written as plain Matrix Market, with no version line */
 
     bool cover; /* the body is one, from mmk_get(): its plain form has a block on each line */
-    bool lists; /* the body is that of lists_read() */
+    bool lists; /* the body is a cover's lists, as from bare_read() */
 
     attachment *attachments;
     int64_t attachment_count, attachment_capacity;

@@ -17,10 +17,10 @@ mmk_status check_size(mmk_context *ctx, int64_t rows, int64_t cols, int64_t entr
                     longer, MOST_ROWS);
     if (entries > (int64_t)1 << 40)
         return FAIL(ctx, MMK_TOO_LARGE, "%" PRId64 " entries are past the limit of 2^40", entries);
-    if (longer > 1 << 24 && longer / 16 > entries)
+    if (longer > 1 << 20 && longer / 16 > entries)
         return FAIL(ctx, MMK_TOO_LARGE,
                     "a dimension of %" PRId64 " with only %" PRId64 " entries "
-                    "is past the limit: above 2^24, one row in 16 needs an entry",
+                    "is past the limit: above 2^20, one row in 16 needs an entry",
                     longer, entries);
     return MMK_OK;
 }
@@ -178,6 +178,13 @@ static mmk_status check_meanings(mmk_context *ctx, const mmk_stream *s, mmk_inde
              !rules[k].holds(&a->data, rules[k].rows == EACH_ROW ? body->rows : body->cols, work)))
             return FAIL(ctx, MMK_BAD_INPUT, "attachment %s is not %s", a->name,
                         rules[k].requirement);
+    }
+    const matrix *cover = stream_matrix(s, "cover");
+    const mmk_index *block = stream_values(s, "blocks");
+    for (mmk_index i = 0; cover && block && i < cover->rows; i++) {
+        mmk_offset p = matrix_find(cover, i, block[i]);
+        if (p < 0 || ((const mmk_index *)cover->value)[p] != 0)
+            return FAIL(ctx, MMK_BAD_INPUT, "the blocks are not the cores of the cover");
     }
     return MMK_OK;
 }

@@ -32,9 +32,9 @@ static mmk_status read_inputs(mmk_context *ctx, const solve_options *o, linear_s
                               inputs *in)
 {
     if (o->rhs)
-        TRY(read_vectors(ctx, o->rhs, sys->n, &in->b));
+        TRY(read_vectors(ctx, o->rhs, "rhs", sys->n, &in->b));
     if (o->x0)
-        TRY(read_vectors(ctx, o->x0, sys->n, &in->x0));
+        TRY(read_vectors(ctx, o->x0, "solution", sys->n, &in->x0));
     return o->precond_from ? read_nearby(ctx, o->precond_from, sys) : MMK_OK;
 }
 

@@ -51,6 +51,7 @@ source "$BATS_TEST_DIRNAME/common.bash"
     fails 1 'precond.block.2.D' "sed '/attachment precond.block.2.D /{n;s/ [^ ]*/ 0/}' s | mmsolve"
     fails 1 'precond.block.1.L' "sed 's/precond.block.1.L /precond.block.1.M /' s | mmsolve"
     fails 1 'damaged' "sed '/attachment cover /{n;d}' s | mmsolve"
+    fails 1 'cores' "sed '/attachment blocks /{n;s/1/2/}' s | mmsolve"
     fails 1 'version' "sed 2d s | mmsolve"
     fails 1 'upgrade' "sed '2s/1/99/' s | mmsolve"
     mmscale -B A.mtx -o binary

@@ -70,6 +70,7 @@ def test_harwell_boeing_types():
 
 def test_scipys_harwell_boeing_whose_widths_are_off():
     a = sp.random(40, 30, 0.2, random_state=1, data_rvs=np.random.default_rng(1).standard_normal)
+    a.data[::7] *= 1e-200
     scipy.io.hb_write("A", a.tocsc())
     assert np.allclose(get("matrix", "A").toarray(), a.toarray(), 1e-15, 0)
 
@@ -81,6 +82,10 @@ def test_harwell_boeing_that_cannot_be_read():
     refused(edited("vectors.rua", "14679", "14678"), "A:6:", "column pointers")
     refused(edited("vectors.rua", "12412324", "12512324"), "A:7:", "row indices", "1 to 4")
     refused(edited("vectors.rua", "4.5000D", "4.5O00D"), "A:8:", "columns 1 to 11")
+    refused(edited("vectors.rua", " 1.0000-120", "-1.00000E-120"), "A:8:", "run on")
+    refused(edited("sparse-rhs.rza", "  0.30000000E+01\n", "3\n"), "A:8:", "implied")
+    refused(edited("hermitian.rb", "cha", "rsa"), "A:7:", "run on")
+    refused(f"cat {HARWELL}/pattern.psa {HARWELL}/pattern.psa | mminfo -q", "more data")
     Path("A").write_text(f"{'title':<72}key\nrhsrd case     r{3:14}{1:14}{3:14}\n(3E20.12)\n")
     refused("mminfo A", "supplementary", "right-hand sides")
     content = (HARWELL / "vectors.rua").read_bytes()
@@ -91,7 +96,8 @@ def test_harwell_boeing_that_cannot_be_read():
 def test_compressions_by_content_and_on_pipes():
     needs("libarchive", f"mminfo {BUNDLE}")
     # One raw block in a frame: Python has no zstd of its own.
-    zstd = b"\x28\xb5\x2f\xfd\x20" + bytes([len(CLEAN)]) + (8 * len(CLEAN) + 1).to_bytes(3, "little")
+    zstd = b"\x28\xb5\x2f\xfd\x20" + bytes([len(CLEAN)])
+    zstd += (8 * len(CLEAN) + 1).to_bytes(3, "little")
     expected = run("mmconvert", stdin=CLEAN).stdout
     for packed in (lzma.compress(CLEAN), bz2.compress(CLEAN), zstd + CLEAN,
                    bz2.compress(CLEAN[:50]) + bz2.compress(CLEAN[50:]),
@@ -106,7 +112,8 @@ def test_compressions_by_content_and_on_pipes():
 def test_bundles():
     needs("libarchive", f"mminfo {BUNDLE}")
     assert np.allclose(solve(f"mmsolve < {BUNDLE}").x.ravel(), [1, 2, 3])
-    members = [("t_b/README.txt", b"words"), ("t_b/t_b_coord.mtx", ARRAY + b"7\n8\n9\n"),
+    assert np.allclose(solve(f"mmsolve {BUNDLE} -b {BUNDLE}").x.ravel(), [1, 2, 3])
+    members = [("t_b/README.txt", b"words"), ("t_b/t_b_coord.mtx", ARRAY + b"7\nnan\n9\n"),
                ("t_b/._t_b.mtx", b"\0\5"), ("t_b/t_b_x.mtx", ARRAY + b"1\n2\n3\n"),
                ("t_b/t_b.mtx", CLEAN), ("t_b/t_b_b.mtx", ARRAY + b"4\n5.75\n0.006\n")]
     for order, mode in ((members, "w:gz"), (members[::-1], "w:xz"), (members, "w")):
@@ -123,6 +130,7 @@ def test_bundles_that_cannot_be_read():
     refused(f"mminfo {tar([('notes.txt', b'words')])}", "no matrix")
     refused(f"mminfo {tar([('a/a.mtx', CLEAN.replace(b'4.5', b'x'))])}", "bundle(a/a.mtx):3:")
     refused(f"mminfo {tar([('a.mtx', BUNDLE.read_bytes())])}", "inside an archive")
+    refused(f"mminfo {tar([('a/a.txt', CLEAN), ('a/a_b.mtx', CLEAN)])}", "no matrix")
     refused(f"head -c -4 {BUNDLE} | mminfo", "cut short")
     short = ("a_b.mtx", ARRAY.replace(b"3 1", b"2 1") + b"1\n2\n")
     assert "left out a_b" in run(f"mminfo {tar([('a.mtx', CLEAN), short])}").said

@@ -15,7 +15,7 @@ from scipy.sparse import csgraph
 from harness import get, grid, info, main, needs, refused, run, save, scrambled
 
 SVG = "{http://www.w3.org/2000/svg}"
-LIGHTEST, DARKEST, BLOCK, OVERLAP = "#f8c470", "#141048", "#d0e1f5", "#d6f0e2"
+LIGHTEST, DARKEST, BLOCK, OVERLAP = "#f4b048", "#141048", "#d0e1f5", "#d6f0e2"
 
 
 def test_mminfo_agrees_with_scipy():
@@ -42,7 +42,8 @@ def test_mminfo_agrees_with_scipy():
             assert found["diagonal"]["strictly_dominant_rows"] == (
                 2 * np.diag(size) > size.sum(axis=1)).sum()
             off = i != j
-            assert not off.any() or np.isclose(found["pattern_symmetry"], (a[j, i][off] != 0).mean())
+            paired = (a[j, i][off] != 0).mean() if off.any() else 1
+            assert np.isclose(found["pattern_symmetry"], paired)
         if rows == cols and np.diag(a).all():
             strong = csgraph.connected_components(pattern, connection="strong")[0]
             assert found["irreducible_blocks"] == strong
@@ -77,7 +78,8 @@ def test_mminfo_measures_the_attachments():
                  if name[-2:] in (".L", ".D", ".U"))
     assert np.isclose(attached["precond"]["fill"], stored / found["nonzeros"])
     text = run("mminfo s").stdout.decode()
-    assert len(found["history"]) == 4 and all(word in text for word in [*attached, *found["history"]])
+    assert len(found["history"]) == 4
+    assert all(word in text for word in [*attached, *found["history"]])
 
 
 def layers(path):
@@ -119,7 +121,7 @@ def test_the_scale_is_logarithmic_and_labelled():
     assert {"A", "row", "column", "magnitude", "100", "104", "3"} <= set(words("A.svg"))
     run("mmspy A --min 100 --max 1e3 --no-title -o A.svg")
     assert layers("A.svg")[0].tolist() == [[DARKEST, "", LIGHTEST], ["", LIGHTEST, ""]]
-    assert {"\u2264102", "\u2265103"} <= set(words("A.svg")) and "A" not in words("A.svg")
+    assert {"\u2264100", "500", "\u22651000"} <= set(words("A.svg")) and "A" not in words("A.svg")
 
 
 def test_a_cell_shows_the_largest_entry_in_it():
@@ -140,7 +142,7 @@ def test_blocks_overlap_and_levels():
     regions = layers("s.svg")[0]
     assert np.array_equal(regions == BLOCK, block == block.T)
     assert np.array_equal(regions != "", member @ member.T) and (regions == OVERLAP).any()
-    assert {"blocks", "overlap", "level boundaries"} <= set(words("s.svg"))
+    assert {f"{block.max()} blocks", "overlap", "level boundaries"} <= set(words("s.svg"))
     run("mmspy s --attachment cover -o s.svg")
     assert np.array_equal(layers("s.svg")[0] != "", member)
     assert "\u252c" in run("mmspy s").stdout.decode().split("\n")[1]
@@ -171,7 +173,8 @@ def test_a_busy_picture_is_still_a_small_file():
     run("mmspy A -o A.svg")
     assert max(Path(name).stat().st_size for name in ("A.png", "A.svg")) < 500000
     image = xml.parse("A.svg").getroot().find(SVG + "image")
-    cells = read_png(base64.b64decode(image.get("{http://www.w3.org/1999/xlink}href").split(",")[1]))
+    address = image.get("{http://www.w3.org/1999/xlink}href")
+    cells = read_png(base64.b64decode(address.split(",")[1]))
     occupied = (a.toarray() > 0).reshape(500, 6, 500, 6).any(axis=(1, 3))
     assert np.array_equal(cells != "#000000", occupied)
 

@@ -15,7 +15,8 @@ def lines(path, rows):
 
 
 def plain(name, path):
-    return [line.split() for line in run(f"mmget --plain {name} {path}").stdout.decode().splitlines()]
+    content = run(f"mmget --plain {name} {path}").stdout.decode()
+    return [line.split() for line in content.splitlines()]
 
 
 def test_permutations_are_applied_and_undone():

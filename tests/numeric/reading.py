@@ -116,6 +116,15 @@ def test_bare_numbers_that_could_be_misread():
                            ("nan" + ENTRIES[1:], "A:1:")):
         write(content)
         refused("mmget matrix --format=triplets A", words)
+    for content, words in (("1,,4\n2,,5\n", "empty cell"), ('1,1,"1,234.5"\n', "thousands"),
+                           ("1 1 3,5\n2 4,25\n", "missing"), ("1 1 35%\n", "35%"),
+                           ("%%MatrxMarket matrix coordinate real\n" + ENTRIES, "misspelt")):
+        write(content)
+        refused("mmget matrix --format=triplets A", words)
+    assert_clean("".join('{},{},"{}"\n'.format(*line.replace(".", ",").split())
+                         for line in ENTRIES.splitlines()), "--format=triplets", note="decimal")
+    write("3 3 9\n" + ENTRIES)
+    assert "looks like a size line" in run("mminfo --format=triplets A").said
     write("1 1 1\n2 5 1\n")
     assert get("matrix --format=triplets", "A").shape == (2, 5)
 
@@ -159,6 +168,9 @@ def test_files_that_contradict_themselves():
     assert_refused(CLEAN.replace("4.5", "4.5 1"), "A:3:", "complex")
     assert_refused(CLEAN.replace("general", "generl"), "A:1:", "generl")
     assert_refused(BANNER.replace("general", "skew-symmetric") + "2 2 1\n1 1 1\n", "diagonal")
+    assert_refused(CLEAN.replace("general", "general symmetric"), "A:1:", "symmetric")
+    assert_refused(CLEAN.replace("4.5", "(4,5)"), "A:3:", "complex")
+    assert_refused(BANNER + "16000000 16000000 1\n1 1 1\n", "limit", status=5)
     assert_refused(SYMMETRIC + "2 3 0\n", "2 x 3")
     assert_refused(BANNER + "2000000000 2000000000 1\n1 1 1\n", "limit", status=5)
     assert_refused(BANNER + "9 9 4000000000000\n1 1 1\n", "limit", status=5)
@@ -179,12 +191,15 @@ def test_an_error_deep_in_a_file_has_the_right_line():
 def test_forms_of_a_right_hand_side():
     write(CLEAN)
     for b in ("4\n5.75\n0.006\n", "b\r\n4\r\n5,75\r\n0,006", "4 5.75 0.006\n",
+              "4,0\n5,75\n0,006\n", "(4.0,0.0)\n(5.75,0)\n(0.006, 0)\n",
               "%%MatrixMarket matrix array real general\n1 3\n4\n5.75\n0.006\n",
               "%%MatrixMarket vector array real general\n3\n4\n5.75\n0.006\n",
               "%%MatrixMarket vector coordinate real general\n3 3\n3 0.006\n1 4\n2 5.75\n",
               BANNER + "3 1 3\n1 1 4\n2 1 5.75\n3 1 0.006\n"):
         Path("b").write_text(b)
         assert np.allclose(solve("mmsolve A -b b").x.ravel(), [1, 2, 3]), b
+    Path("b").write_text("1,234.5\n2,345.5\n3,456.5\n")
+    refused("mmsolve A -b b", "thousands")
     Path("b").write_text("1\n2\n")
     assert "2 x 1" in solve("mmsolve A -b b", 1).said
 

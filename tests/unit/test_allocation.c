@@ -124,33 +124,37 @@ static const char *sample(fixture *t, const char *name)
 static void the_pipeline_with_klu(void **state)
 {
     fail_each(*state, pipeline,
-              (trial){sample(*state, "harwell/vectors.rua"), "precond=schwarz", "text"});
+              (trial){.input = sample(*state, "harwell/vectors.rua"), "precond=schwarz", "text"});
 }
 
 static void the_pipeline_with_cholmod(void **state)
 {
-    fail_each(*state, pipeline, (trial){NULL, "precond=schwarz,variant=additive", "binary"});
+    fail_each(*state, pipeline,
+              (trial){.input = NULL, "precond=schwarz,variant=additive", "binary"});
 }
 
 static void umfpack_and_nesting(void **state)
 {
     fail_each(*state, inspection,
-              (trial){sample(*state, "harwell/sparse-rhs.rza"),
-                      "precond=block-gs,local=block-jacobi", "json"});
+              (trial){.input = sample(*state, "harwell/sparse-rhs.rza"),
+                      "precond=block-gs,local=block-jacobi",
+                      "json"});
 }
 
 static void untidy_text_and_auto(void **state)
 {
-    fail_each(*state, inspection,
-              (trial){sample(*state, "cases/symmetric-both-halves.mtx"), "precond=auto", NULL});
+    fail_each(
+        *state, inspection,
+        (trial){.input = sample(*state, "cases/symmetric-both-halves.mtx"), "precond=auto", NULL});
 }
 
 static void a_bundle(void **state)
 {
 #ifdef LIBARCHIVE_SONAME
-    fail_each(
-        *state, pipeline,
-        (trial){sample(*state, "cases/bundle.tar.gz"), "precond=jacobi,scale=symmetric", "binary"});
+    fail_each(*state, pipeline,
+              (trial){.input = sample(*state, "cases/bundle.tar.gz"),
+                      "precond=jacobi,scale=symmetric",
+                      "binary"});
 #else
     (void)state;
     skip();

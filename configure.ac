@@ -52,7 +52,7 @@ LT_INIT([disable-static])
 AC_OPENMP
 AS_IF([test -z "$OPENMP_CFLAGS"],
   [AC_MSG_WARN([building without threads; for OpenMP with clang, install libomp-dev])
-   MMK_CFLAG([-Wno-unknown-pragmas -Wno-unused-variable -Wno-unused-parameter], [MMK_CFLAGS])])
+   MMK_CFLAG([-Wno-unknown-pragmas -Wno-unused -Wno-unused-parameter], [MMK_CFLAGS])])
 
 mmk_saved=$CFLAGS
 CFLAGS="$CFLAGS $OPENMP_CFLAGS"

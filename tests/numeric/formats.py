@@ -82,7 +82,7 @@ def test_harwell_boeing_that_cannot_be_read():
     refused(edited("vectors.rua", "14679", "14678"), "A:6:", "column pointers")
     refused(edited("vectors.rua", "12412324", "12512324"), "A:7:", "row indices", "1 to 4")
     refused(edited("vectors.rua", "4.5000D", "4.5O00D"), "A:8:", "columns 1 to 11")
-    refused(edited("vectors.rua", " 1.0000-120", "-1.00000E-120"), "A:8:", "run on")
+    refused(edited("vectors.rua", "    0.02000", "-2.0000E+100"), "A:9:", "run on")
     refused(edited("sparse-rhs.rza", "  0.30000000E+01\n", "3\n"), "A:8:", "implied")
     refused(edited("hermitian.rb", "cha", "rsa"), "A:7:", "run on")
     refused(f"cat {HARWELL}/pattern.psa {HARWELL}/pattern.psa | mminfo -q", "more data")

@@ -51,6 +51,8 @@ void *allocate(int64_t count, size_t size)
 /* The advice outlives the blocks if malloc() keeps the memory, as the tools tell glibc to do. */
 void prepare_heap(void)
 {
+    if (!SHARE_SLABS)
+        return;
     void *volatile first = allocate(15, HUGE_PAGE), *volatile second = allocate(15, HUGE_PAGE);
     free(second);
     free(first);

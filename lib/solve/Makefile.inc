@@ -3,4 +3,4 @@ plain_sources += \
     lib/solve/solve.c lib/solve/solve.h \
     lib/solve/system.c lib/solve/system.h
 scalar_sources += \
-    lib/solve/iterate.c
+    lib/solve/driver.h lib/solve/iterate.c lib/solve/look.c lib/solve/run.c

@@ -1,0 +1,60 @@
+/* The state of a solve, shared by its outer loop, its runs and its looks. */
+#ifndef MMK_SOLVE_DRIVER_H
+#define MMK_SOLVE_DRIVER_H
+
+#include "krylov/krylov.h"
+#include "solve/system.h"
+
+#define precondition_inward TYPED(driver_precondition_inward)
+#define backward_error TYPED(driver_backward_error)
+#define margin TYPED(driver_margin)
+#define take_look TYPED(driver_take_look)
+#define record TYPED(driver_record)
+#define run_once TYPED(driver_run_once)
+
+/* What a look at an iterate found. */
+typedef struct {
+    double residual, size, x_norm; /* the norms of b - A x, |A| |x| and x */
+    double start_norm;             /* of the vector that a run would start from */
+    double measure;
+    bool met;
+} look;
+
+typedef struct {
+    linear_system *sys;
+    const solve_options *o;
+    arena *memory;
+    mmk_index n;
+    krylov method;
+    scalar *x, *r, *d, *work, *spare; /* the iterate, a run's input and output, and two more */
+    scalar *snapshot;                 /* a run's best d, where its residuals may rise again */
+
+    /* One right-hand side */
+    const scalar *b;
+    scalar *best_x;
+    double b_norm, reference; /* ||b||, and ||M^-1 b|| for the preconditioned test */
+    double first_size;        /* || |A| |x0| || */
+    column_result *column;
+    int history_room;
+    look now, best;
+    bool fused;
+
+    /* One run */
+    double target, estimate, snapshot_estimate, x_norm;
+    bool claimed, diverged;
+} driver;
+
+/* z = M^-1 r, left in the preconditioner's own variables. */
+void precondition_inward(mmk_context *ctx, const precond *m, const scalar *r, scalar *z);
+double backward_error(const driver *v, double residual, double x_norm);
+/* How far the computed residual may be from that of the user's own matrix, by rounding and by
+ * underflow. */
+double margin(const driver *v, const look *l);
+/* Judge x, keep it if it is the best so far, and leave in r what the next run starts from. */
+void take_look(mmk_context *ctx, driver *v);
+/* Note the measure after the current step. False when out of memory. */
+bool record(driver *v, double measure);
+/* Run the Krylov method from r until it stops, add its correction to x, and take a look. */
+run_outcome run_once(mmk_context *ctx, driver *v);
+
+#endif

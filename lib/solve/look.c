@@ -1,0 +1,71 @@
+/* Judging an iterate by its recomputed residual. */
+#include <float.h>
+
+#include "precond/apply.h"
+#include "solve/driver.h"
+#include "sparse/product.h"
+
+void precondition_inward(mmk_context *ctx, const precond *m, const scalar *r, scalar *z)
+{
+    frame_enter(ctx, &m->frame, m->n, r, z);
+    m->method->apply(ctx, m, z);
+}
+
+double backward_error(const driver *v, double residual, double x_norm)
+{
+    return residual == 0 ? 0 : residual / (v->sys->a_norm * x_norm + v->b_norm);
+}
+
+double margin(const driver *v, const look *l)
+{
+    return fmax(v->sys->uncertainty, 2 * DBL_EPSILON) * l->size +
+           (double)(2 * matrix_entries(&v->sys->a) + 2) * DBL_TRUE_MIN;
+}
+
+/* Within the margin of the tolerance, only an exact matrix can settle it, by a better sum. */
+static bool true_residual_is_met(mmk_context *ctx, driver *v, const look *l)
+{
+    double allowed = v->o->tol * v->b_norm;
+    if (l->residual + margin(v, l) <= allowed)
+        return true;
+    if (v->sys->uncertainty > 0 || !(l->residual <= allowed) || v->b_norm < 1e-270)
+        return false;
+    matrix_residual_precisely(ctx, &v->sys->a, v->x, v->b, v->work);
+    return vec_norm(ctx, v->n, v->work) <= allowed;
+}
+
+void take_look(mmk_context *ctx, driver *v)
+{
+    const linear_system *sys = v->sys;
+    mmk_index n = v->n;
+    for (mmk_index i = 0; SCALAR_PARTS == 2 && sys->real_answer && i < n; i++)
+        v->x[i] = real_part(v->x[i]);
+    look l = {.x_norm = vec_norm(ctx, n, v->x)};
+    if (l.x_norm == 0) {
+        vec_copy(ctx, n, v->b, v->r);
+    } else {
+        matrix_residual(ctx, &sys->a, v->x, v->b, v->r, v->work);
+        l.size = vec_norm(ctx, n, v->work);
+    }
+    l.start_norm = l.residual = vec_norm(ctx, n, v->r);
+    if (v->o->stop == STOP_PRECONDITIONED) {
+        precondition_inward(ctx, &sys->m, v->r, v->work);
+        double norm = vec_norm(ctx, n, v->work);
+        l.measure = l.residual == 0 ? 0 : norm / v->reference;
+        if (sys->left) {
+            vec_copy(ctx, n, v->work, v->r);
+            l.start_norm = norm;
+        }
+    } else {
+        l.measure = v->o->stop == STOP_TRUE ? l.residual / v->b_norm
+                                            : backward_error(v, l.residual, l.x_norm);
+    }
+    if (!isfinite(l.residual + l.x_norm))
+        l.measure = INFINITY;
+    l.met = v->o->stop == STOP_TRUE ? true_residual_is_met(ctx, v, &l) : l.measure <= v->o->tol;
+    v->now = l;
+    if (l.met || l.measure < v->best.measure) {
+        v->best = l;
+        vec_copy(ctx, n, v->x, v->best_x);
+    }
+}

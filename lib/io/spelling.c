@@ -129,11 +129,16 @@ static bool may_group_thousands(const char *word, const char *comma, const char 
 
 mmk_status spelled_number(mmk_context *ctx, spelled_line *line, double *value)
 {
-    const char *word = next_word(line), *end = line->next;
+    const char *before = line->next, *word = next_word(line), *end = line->next;
     if (!word)
         return FAIL(ctx, MMK_BAD_INPUT, "a number is missing");
     size_t length = (size_t)(end - word);
     snprintf(line->word, sizeof line->word, "%.*s", (int)length, word);
+    if (word > before && word[-1] == '(' && end < line->end && *end == ')')
+        return FAIL(
+            ctx, MMK_BAD_INPUT,
+            "found '(%s)', which a spreadsheet may mean as negative; use a sign and no brackets",
+            line->word);
     char digits[LONGEST_NUMBER + 2];
     const char *digits_end = normalise(word, end, digits), *comma = memchr(word, ',', length);
     if (!digits_end || parse_double(digits, digits_end, value) != digits_end)

@@ -74,7 +74,7 @@ def test_spellings_of_numbers():
     assert_clean(CLEAN.replace(".", ","), note="decimal")
     assert_refused(BANNER + "1 1 1\n1 1 1,234\n", ":3:", "thousands")
     assert_refused(CLEAN.replace("4.5", "4,5"), ":3:", "thousands")
-    for spelling in ("4.5x", "nan", "inf", "1e999", "4-5", "0x10", "1.2.3", "--4"):
+    for spelling in ("4.5x", "nan", "inf", "1e999", "4-5", "0x10", "1.2.3", "--4", "(4.5)"):
         assert_refused(CLEAN.replace("4.5", spelling), "A:3:", spelling)
 
 

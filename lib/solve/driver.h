@@ -6,7 +6,7 @@
 #include "solve/system.h"
 
 #define precondition_inward TYPED(driver_precondition_inward)
-#define backward_error TYPED(driver_backward_error)
+#define backward_error_of TYPED(driver_backward_error_of)
 #define margin TYPED(driver_margin)
 #define take_look TYPED(driver_take_look)
 #define record TYPED(driver_record)
@@ -46,7 +46,7 @@ typedef struct {
 
 /* z = M^-1 r, left in the preconditioner's own variables. */
 void precondition_inward(mmk_context *ctx, const precond *m, const scalar *r, scalar *z);
-double backward_error(const driver *v, double residual, double x_norm);
+double backward_error_of(const driver *v, double residual, double x_norm);
 /* How far the computed residual may be from that of the user's own matrix, by rounding and by
  * underflow. */
 double margin(const driver *v, const look *l);

@@ -154,7 +154,7 @@ static mmk_status solve_column(mmk_context *ctx, driver *v, mmk_index k)
     TRY(iterate(ctx, v));
     c->relative_residual = v->b_norm > 0 ? v->best.residual / v->b_norm : 0;
     c->rounding = v->b_norm > 0 ? DBL_EPSILON * v->best.size / v->b_norm : 0;
-    c->backward_error = backward_error(v, v->best.residual, v->best.x_norm);
+    c->backward_error = backward_error_of(v, v->best.residual, v->best.x_norm);
     c->measure = v->best.measure;
     c->zero_rhs = v->b_norm == 0;
     c->forward_error =

@@ -11,7 +11,7 @@ void precondition_inward(mmk_context *ctx, const precond *m, const scalar *r, sc
     m->method->apply(ctx, m, z);
 }
 
-double backward_error(const driver *v, double residual, double x_norm)
+double backward_error_of(const driver *v, double residual, double x_norm)
 {
     return residual == 0 ? 0 : residual / (v->sys->a_norm * x_norm + v->b_norm);
 }
@@ -58,7 +58,7 @@ void take_look(mmk_context *ctx, driver *v)
         }
     } else {
         l.measure = v->o->stop == STOP_TRUE ? l.residual / v->b_norm
-                                            : backward_error(v, l.residual, l.x_norm);
+                                            : backward_error_of(v, l.residual, l.x_norm);
     }
     if (!isfinite(l.residual + l.x_norm))
         l.measure = INFINITY;

@@ -58,7 +58,7 @@ static double estimate_measure(mmk_context *ctx, driver *v, double estimate, con
             vec_axpby(ctx, v->n, scale, d, 1, v->spare);
             v->x_norm = vec_norm(ctx, v->n, v->spare);
         }
-        return backward_error(v, estimate * scale, v->x_norm);
+        return backward_error_of(v, estimate * scale, v->x_norm);
     }
     if (!v->sys->left) {
         precondition_inward(ctx, &v->sys->m, r, v->spare);

@@ -7,7 +7,7 @@
 /* Past this many runs of one colour, cells go in as an image, where libpng is there to make it. */
 enum { MOST_RUNS = 20000 };
 
-/* Not by printf(), whose decimal mark follows the locale. */
+/* The decimal mark is a point in every locale. */
 static void add_length(text *out, const char *before, double length)
 {
     text_add(out, before);

@@ -8,14 +8,6 @@
 #include "scale/matching.h"
 #include "sparse/symmetry.h"
 
-double largest_magnitude(const matrix *a)
-{
-    double largest = 0;
-    for (mmk_offset p = 0, entries = matrix_entries(a); p < entries; p++)
-        largest = larger(largest, matrix_magnitude(a, p));
-    return largest;
-}
-
 static double real_part_at(const matrix *a, mmk_offset p)
 {
     return ((const double *)a->value)[a->field == MMK_COMPLEX ? 2 * p : p];
@@ -164,7 +156,7 @@ static mmk_status measure(mmk_context *ctx, arena *scratch, const matrix *a, mat
 
 mmk_status measure_matrix(mmk_context *ctx, const matrix *a, matrix_facts *f)
 {
-    *f = (matrix_facts){.largest = largest_magnitude(a),
+    *f = (matrix_facts){.largest = matrix_largest(a),
                         .smallest = INFINITY,
                         .lowest = INFINITY,
                         .highest = -INFINITY};

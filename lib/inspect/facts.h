@@ -52,6 +52,4 @@ mmk_status measure_partition(mmk_context *ctx, const matrix *a, const matrix *la
                              partition_facts *f);
 mmk_status measure_cover(mmk_context *ctx, const matrix *a, const matrix *cover, cover_facts *f);
 
-double largest_magnitude(const matrix *a);
-
 #endif

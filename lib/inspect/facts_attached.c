@@ -57,7 +57,7 @@ mmk_status measure_partition(mmk_context *ctx, const matrix *a, const matrix *la
         runs += i == 0 || label[i] != label[i - 1];
     f->contiguous = runs <= f->sizes.count;
     share all = {0};
-    double largest = largest_magnitude(a);
+    double largest = matrix_largest(a);
     for (mmk_index i = 0; a->rows == a->cols && i < a->rows; i++) {
         for (mmk_offset p = a->start[i]; p < a->start[i + 1]; p++) {
             mmk_index other = label[a->index[p]];
@@ -95,7 +95,7 @@ mmk_status measure_cover(mmk_context *ctx, const matrix *a, const matrix *cover,
     for (mmk_offset p = 0; p < matrix_entries(cover); p++)
         f->rounds = round[p] > f->rounds ? round[p] : f->rounds;
     share all = {0};
-    double largest = largest_magnitude(a);
+    double largest = matrix_largest(a);
     for (mmk_index i = 0; i < a->rows; i++) {
         if (blocks_holding(cover, i) > f->most_blocks)
             f->most_blocks = (mmk_index)blocks_holding(cover, i);

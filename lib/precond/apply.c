@@ -1,17 +1,12 @@
 #include "precond/apply.h"
 
-#include "base/threads.h"
-
-static int team(const mmk_context *ctx, mmk_index n)
-{
-    return team_size(ctx, (int64_t)n * 4 * SCALAR_PARTS);
-}
+#include "sparse/vector.h"
 
 void frame_enter(mmk_context *ctx, const frame *f, mmk_index n, const scalar *r, scalar *x)
 {
     const mmk_index *from = f->from;
     const double *scale = f->in_scale;
-#pragma omp parallel for schedule(static) num_threads(team(ctx, n))
+#pragma omp parallel for schedule(static) num_threads(vec_team(ctx, n))
     for (mmk_index i = 0; i < n; i++)
         x[i] = scale ? scale[i] * r[permuted(from, i)] : r[permuted(from, i)];
 }
@@ -20,7 +15,7 @@ void frame_leave(mmk_context *ctx, const frame *f, mmk_index n, const scalar *x,
 {
     const mmk_index *to = f->to;
     const double *scale = f->out_scale;
-#pragma omp parallel for schedule(static) num_threads(team(ctx, n))
+#pragma omp parallel for schedule(static) num_threads(vec_team(ctx, n))
     for (mmk_index j = 0; j < n; j++)
         z[permuted(to, j)] = scale ? scale[j] * x[j] : x[j];
 }
@@ -41,7 +36,7 @@ void precond_right_product(mmk_context *ctx, const precond *m, const scalar *v, 
     const double *scale = m->frame.in_scale;
     frame_enter(ctx, &m->frame, m->n, v, work);
     m->method->defect(ctx, m, work);
-#pragma omp parallel for schedule(static) num_threads(team(ctx, m->n))
+#pragma omp parallel for schedule(static) num_threads(vec_team(ctx, m->n))
     for (mmk_index i = 0; i < m->n; i++)
         w[permuted(from, i)] = v[permuted(from, i)] - (scale ? work[i] / scale[i] : work[i]);
 }

@@ -1,7 +1,6 @@
 /* M = diag(A). */
-#include "base/scalar.h"
-#include "base/threads.h"
 #include "precond/store.h"
+#include "sparse/vector.h"
 
 static void describe(precond *m, void *diagonal)
 {
@@ -46,7 +45,7 @@ static void apply(mmk_context *ctx, const precond *m, void *vector)
 {
     const scalar *diagonal = m->state;
     scalar *x = vector;
-#pragma omp parallel for simd schedule(static) num_threads(team_size(ctx, 4 * (int64_t)m->n))
+#pragma omp parallel for simd schedule(static) num_threads(vec_team(ctx, m->n))
     for (mmk_index i = 0; i < m->n; i++)
         x[i] /= diagonal[i];
 }

@@ -5,11 +5,10 @@
 
 static mmk_status build(mmk_context *ctx, const precond_setup *setup, precond *m)
 {
-    double largest = 0, *factor = ARENA_NEW(setup->memory, 1, double);
+    double *factor = ARENA_NEW(setup->memory, 1, double);
     if (!factor)
         return OUT_OF_MEMORY(ctx);
-    for (mmk_offset p = 0; p < matrix_entries(setup->a); p++)
-        largest = larger(largest, rough_magnitude(((const scalar *)setup->a->value)[p]));
+    double largest = matrix_largest(setup->a);
     bool extreme = isnormal(largest) && (largest < 1e-50 || largest > 1e50);
     *factor = extreme ? ldexp(1, -ilogb(largest)) : 1;
     m->state = factor;

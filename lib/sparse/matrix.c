@@ -170,3 +170,11 @@ mmk_offset matrix_nonzeros(const matrix *a)
         count += !matrix_is_zero(a, p);
     return count;
 }
+
+double matrix_largest(const matrix *a)
+{
+    double largest = 0;
+    for (mmk_offset p = 0, entries = matrix_entries(a); p < entries; p++)
+        largest = larger(largest, matrix_magnitude(a, p));
+    return largest;
+}

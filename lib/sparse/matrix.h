@@ -93,5 +93,7 @@ void matrix_free(matrix *a);
 mmk_offset matrix_find(const matrix *a, mmk_index i, mmk_index j);
 /* The entries of a real or complex matrix, stored zeros not counted. */
 mmk_offset matrix_nonzeros(const matrix *a);
+/* The largest magnitude in a real or complex matrix. */
+double matrix_largest(const matrix *a);
 
 #endif

@@ -4,7 +4,6 @@
 #include <string.h>
 
 #include "base/simd.h"
-#include "base/threads.h"
 
 enum { LANES = 4 / SCALAR_PARTS, SHORTEST_PART = 2048 / SCALAR_PARTS };
 
@@ -30,16 +29,10 @@ static size_t length(parts p, int k)
     return k + 1 < p.count ? p.length : p.n - begin(p, k);
 }
 
-/* Every operation on a length takes the same team, so that a part stays in one core's cache. */
-static int team(const mmk_context *ctx, mmk_index n)
-{
-    return team_size(ctx, (int64_t)n * 4 * SCALAR_PARTS);
-}
-
 void vec_zero(mmk_context *ctx, mmk_index n, scalar *y)
 {
     parts p = split(n);
-#pragma omp parallel for schedule(static) num_threads(team(ctx, n))
+#pragma omp parallel for schedule(static) num_threads(vec_team(ctx, n))
     for (int k = 0; k < p.count; k++)
         memset(y + begin(p, k), 0, length(p, k) * sizeof *y);
 }
@@ -47,7 +40,7 @@ void vec_zero(mmk_context *ctx, mmk_index n, scalar *y)
 void vec_copy(mmk_context *ctx, mmk_index n, const scalar *x, scalar *y)
 {
     parts p = split(n);
-#pragma omp parallel for schedule(static) num_threads(team(ctx, n))
+#pragma omp parallel for schedule(static) num_threads(vec_team(ctx, n))
     for (int k = 0; k < p.count; k++)
         memcpy(y + begin(p, k), x + begin(p, k), length(p, k) * sizeof *y);
 }
@@ -62,7 +55,7 @@ VECTORISED static void scale_part(size_t n, scalar a, const scalar *x, scalar *y
 void vec_scale(mmk_context *ctx, mmk_index n, scalar a, const scalar *x, scalar *y)
 {
     parts p = split(n);
-#pragma omp parallel for schedule(static) num_threads(team(ctx, n))
+#pragma omp parallel for schedule(static) num_threads(vec_team(ctx, n))
     for (int k = 0; k < p.count; k++)
         scale_part(length(p, k), a, x + begin(p, k), y + begin(p, k));
 }
@@ -77,7 +70,7 @@ VECTORISED static void axpby_part(size_t n, scalar a, const scalar *x, scalar b,
 void vec_axpby(mmk_context *ctx, mmk_index n, scalar a, const scalar *x, scalar b, scalar *y)
 {
     parts p = split(n);
-#pragma omp parallel for schedule(static) num_threads(team(ctx, n))
+#pragma omp parallel for schedule(static) num_threads(vec_team(ctx, n))
     for (int k = 0; k < p.count; k++)
         axpby_part(length(p, k), a, x + begin(p, k), b, y + begin(p, k));
 }
@@ -131,7 +124,7 @@ scalar vec_dot(mmk_context *ctx, mmk_index n, const scalar *x, const scalar *y)
 {
     parts p = split(n);
     scalar partial[MOST_PARTS];
-#pragma omp parallel for schedule(static) num_threads(team(ctx, n))
+#pragma omp parallel for schedule(static) num_threads(vec_team(ctx, n))
     for (int k = 0; k < p.count; k++)
         partial[k] = dot_part(length(p, k), x + begin(p, k), y + begin(p, k));
     return sum_in_order(p.count, partial);
@@ -175,7 +168,7 @@ void vec_project(mmk_context *ctx, mmk_index n, int k, scalar *const *v, const s
 {
     parts p = split(n);
     size_t width = 2 * (size_t)k;
-#pragma omp parallel for schedule(static) num_threads(team(ctx, n))
+#pragma omp parallel for schedule(static) num_threads(vec_team(ctx, n))
     for (int part = 0; part < p.count; part++) {
         size_t at = begin(p, part);
         for (int i = 0; i < k; i += 4) {
@@ -208,7 +201,7 @@ double vec_accumulate(mmk_context *ctx, mmk_index n, int k, scalar *const *v, co
 {
     parts p = split(n);
     scalar partial[MOST_PARTS];
-    int threads = team(ctx, n);
+    int threads = vec_team(ctx, n);
     /* Backwards, to begin with what vec_project() has left in the caches. */
 #pragma omp parallel for schedule(static) num_threads(threads)
     for (int t = 0; t < threads; t++) {

@@ -5,6 +5,7 @@
 
 #include "base/context.h"
 #include "base/scalar.h"
+#include "base/threads.h"
 
 #define vec_zero TYPED(vec_zero)
 #define vec_copy TYPED(vec_copy)
@@ -16,6 +17,12 @@
 #define vec_accumulate TYPED(vec_accumulate)
 
 enum { MOST_PARTS = 256 };
+
+/* Every operation on a length takes the same team, so that a part stays in one core's cache. */
+static inline int vec_team(const mmk_context *ctx, mmk_index n)
+{
+    return team_size(ctx, (int64_t)n * 4 * SCALAR_PARTS);
+}
 
 void vec_zero(mmk_context *ctx, mmk_index n, scalar *y);
 /* y = x */

@@ -1,4 +1,5 @@
 plain_sources += \
+    lib/sparse/adjacency.c lib/sparse/adjacency.h \
     lib/sparse/graph.c lib/sparse/graph.h \
     lib/sparse/heap.h \
     lib/sparse/matrix.c lib/sparse/matrix.h \

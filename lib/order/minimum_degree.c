@@ -1,0 +1,73 @@
+/* Approximate minimum degree, by the AMD library of Amestoy, Davis and Duff. */
+#include <amd.h>
+#include <limits.h>
+#include <stdlib.h>
+
+#include "order/reorder.h"
+
+/* The lists, and the elbow room that AMD advises so that it seldom has to compact them. */
+static mmk_offset list_room(const adjacency *g)
+{
+    return g->start[g->n] + g->start[g->n] / 5 + g->n;
+}
+
+/* amd_2() eliminates inside the graph's own lists. amd_order() would check, symmetrise and copy
+ * them again. */
+static mmk_status eliminate_in_place(mmk_context *ctx, adjacency *g, mmk_index *order)
+{
+    enum { START, LENGTH, SIZE, NEXT, HEAD, ELEMENTS, DEGREE, MARK, ARRAYS };
+    mmk_offset n = g->n, room = list_room(g);
+    mmk_index *lists = realloc(g->index, (size_t)room * sizeof *lists);
+    if (!lists)
+        return OUT_OF_MEMORY(ctx);
+    g->index = lists;
+    int *work = NEW(ARRAYS * n, int);
+    if (!work)
+        return OUT_OF_MEMORY(ctx);
+    for (mmk_index i = 0; i < n; i++) {
+        work[START * n + i] = (int)g->start[i];
+        work[LENGTH * n + i] = adjacency_degree(g, i);
+    }
+    amd_2(g->n, work + START * n, lists, work + LENGTH * n, (int)room, (int)g->start[n],
+          work + SIZE * n, work + NEXT * n, order, work + HEAD * n, work + ELEMENTS * n,
+          work + DEGREE * n, work + MARK * n, NULL, NULL);
+    free(work);
+    return MMK_OK;
+}
+
+/* For lists too long to be indexed by an int. */
+static mmk_status eliminate_wide(mmk_context *ctx, adjacency *g, mmk_index *order)
+{
+    mmk_offset n = g->n, entries = g->start[n];
+    SuiteSparse_long *start = NEW(2 * n + 1 + entries, SuiteSparse_long);
+    if (!start)
+        return OUT_OF_MEMORY(ctx);
+    SuiteSparse_long *wide_order = start + n + 1, *index = wide_order + n;
+    for (mmk_offset i = 0; i <= n; i++)
+        start[i] = g->start[i];
+    for (mmk_offset p = 0; p < entries; p++)
+        index[p] = g->index[p];
+    adjacency_free(g);
+    bool ordered = amd_l_order(n, start, index, wide_order, NULL, NULL) == AMD_OK;
+    for (mmk_index i = 0; ordered && i < n; i++)
+        order[i] = (mmk_index)wide_order[i];
+    free(start);
+    return ordered ? MMK_OK : OUT_OF_MEMORY(ctx);
+}
+
+mmk_status order_graph_amd(mmk_context *ctx, adjacency *g, mmk_index *order)
+{
+    mmk_status status = MMK_OK;
+    if (g->n > 0)
+        status = list_room(g) < INT_MAX - g->n ? eliminate_in_place(ctx, g, order)
+                                               : eliminate_wide(ctx, g, order);
+    adjacency_free(g);
+    return status;
+}
+
+mmk_status order_amd(mmk_context *ctx, const matrix *a, mmk_index *order)
+{
+    adjacency g;
+    TRY(adjacency_build(ctx, a, &g));
+    return order_graph_amd(ctx, &g, order);
+}

@@ -1,0 +1,18 @@
+/* Orderings for fill and for bandwidth. Each gives order[new] = old for the graph of A + A^T, where
+ * A is square and sparse and stored zeros are not edges. They run on the calling thread and log
+ * nothing, so they may be called inside a parallel loop. */
+#ifndef MMK_ORDER_REORDER_H
+#define MMK_ORDER_REORDER_H
+
+#include "sparse/adjacency.h"
+
+/* Approximate minimum degree, with the elimination tree postordered. */
+mmk_status order_amd(mmk_context *ctx, const matrix *a, mmk_index *order);
+/* Reverse Cuthill-McKee, one connected component after another. */
+mmk_status order_rcm(mmk_context *ctx, const matrix *a, mmk_index *order);
+
+/* The same for a graph. They use it up, and free it even on failure. */
+mmk_status order_graph_amd(mmk_context *ctx, adjacency *g, mmk_index *order);
+mmk_status order_graph_rcm(mmk_context *ctx, adjacency *g, mmk_index *order);
+
+#endif

@@ -1,0 +1,104 @@
+#include "sparse/adjacency.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+void adjacency_free(adjacency *g)
+{
+    free(g->start);
+    free(g->index);
+    *g = (adjacency){0};
+}
+
+static mmk_status adjacency_new(mmk_context *ctx, mmk_index n, mmk_offset room, adjacency *g)
+{
+    *g = (adjacency){n, NEW(n + 1, mmk_offset), NEW(room, mmk_index)};
+    if (!g->start || !g->index) {
+        adjacency_free(g);
+        return OUT_OF_MEMORY(ctx);
+    }
+    g->start[0] = 0;
+    return MMK_OK;
+}
+
+/* The edges of A alone, each listed at its row. */
+static mmk_status list_arcs(mmk_context *ctx, const matrix *a, adjacency *g)
+{
+    TRY(adjacency_new(ctx, a->rows, matrix_entries(a), g));
+    mmk_offset q = 0;
+    for (mmk_index i = 0; i < a->rows; i++) {
+        for (mmk_offset p = a->start[i], end = a->start[i + 1]; p < end; p++) {
+            g->index[q] = a->index[p];
+            q += a->index[p] != i && !matrix_is_zero(a, p);
+        }
+        g->start[i + 1] = q;
+    }
+    return MMK_OK;
+}
+
+/* Rows are visited in order, so the mirror image of (i, j) must be the next unmatched entry of
+ * row j. `next` is workspace. */
+static bool is_symmetric(const adjacency *g, mmk_offset *next)
+{
+    memcpy(next, g->start, (size_t)g->n * sizeof *next);
+    for (mmk_index i = 0; i < g->n; i++) {
+        for (mmk_offset p = next[i], end = g->start[i + 1]; p < end; p++) {
+            mmk_index j = g->index[p];
+            if (j < i || next[j] == g->start[j + 1] || g->index[next[j]++] != i)
+                return false;
+        }
+    }
+    return true;
+}
+
+/* Write the transposed lists to `index`; list j ends before end[j]. */
+static void transpose_arcs(const adjacency *g, mmk_offset *end, mmk_index *index)
+{
+    memset(end, 0, ((size_t)g->n + 1) * sizeof *end);
+    for (mmk_offset p = 0; p < g->start[g->n]; p++)
+        end[g->index[p] + 1]++;
+    for (mmk_index j = 1; j < g->n; j++)
+        end[j] += end[j - 1];
+    for (mmk_index i = 0; i < g->n; i++)
+        for (mmk_offset p = g->start[i], last = g->start[i + 1]; p < last; p++)
+            index[end[g->index[p]]++] = i;
+}
+
+/* The transpose waits in the upper half of the result, where the merge never overtakes it. */
+static mmk_status add_transpose(mmk_context *ctx, const adjacency *arcs, mmk_offset *end,
+                                adjacency *g)
+{
+    mmk_offset count = arcs->start[arcs->n], p = 0, q = 0, merged = 0;
+    TRY(adjacency_new(ctx, arcs->n, 2 * count, g));
+    mmk_index *transposed = g->index + count;
+    transpose_arcs(arcs, end, transposed);
+    for (mmk_index i = 0; i < g->n; i++) {
+        while (p < arcs->start[i + 1] || q < end[i]) {
+            mmk_index head = p < arcs->start[i + 1] ? arcs->index[p] : INT32_MAX;
+            mmk_index tail = q < end[i] ? transposed[q] : INT32_MAX;
+            g->index[merged++] = head < tail ? head : tail;
+            p += head <= tail;
+            q += tail <= head;
+        }
+        g->start[i + 1] = merged;
+    }
+    return MMK_OK;
+}
+
+mmk_status adjacency_build(mmk_context *ctx, const matrix *a, adjacency *g)
+{
+    adjacency arcs;
+    *g = (adjacency){0};
+    TRY(list_arcs(ctx, a, &arcs));
+    mmk_offset *work = NEW(arcs.n + 1, mmk_offset);
+    mmk_status status = work ? MMK_OK : OUT_OF_MEMORY(ctx);
+    if (work && is_symmetric(&arcs, work)) {
+        *g = arcs;
+        arcs = (adjacency){0};
+    } else if (work) {
+        status = add_transpose(ctx, &arcs, work, g);
+    }
+    free(work);
+    adjacency_free(&arcs);
+    return status;
+}

@@ -1,55 +1,61 @@
-/* The finite-difference Laplacian on a line, square or cube with a Dirichlet boundary, times h^2.
- * The first coordinate runs fastest. */
+/* Centred differences for -E u_xx - u_yy - u_zz - W (u_x + u_y + u_z) - c u on the unit line,
+ * square or cube with a Dirichlet boundary, times h^2. The signs and the shift h^2 c are those of
+ * Dillon, Kalantzis, Xi and Saad, equation 7.2. */
 #include <limits.h>
+#include <string.h>
 
 #include "gen/generate.h"
-#include "io/validate.h"
+#include "gen/grid.h"
+
+#define LARGEST_TERM 1e100
 
 typedef struct {
     int size, dim;
+    double shift, wind, anisotropy;
 } poisson_options;
 
+/* The three terms have no default, so that the history names only those that the problem has. */
 static const option options[] = {
     {"size", OPT_INTEGER, offsetof(poisson_options, size), "N", "32", .min = 1, .max = INT_MAX,
      .letter = 'n', .help = "unknowns along each side"},
     {"dim", OPT_INTEGER, offsetof(poisson_options, dim), "D", "2", .min = 1, .max = 3,
      .letter = 'd', .help = "dimensions: 1, 2 or 3"},
+    {"shift", OPT_REAL, offsetof(poisson_options, shift), "S", .min = -LARGEST_TERM,
+     .max = LARGEST_TERM, .help = "subtract S from the diagonal"},
+    {"wind", OPT_REAL, offsetof(poisson_options, wind), "W", .min = -LARGEST_TERM,
+     .max = LARGEST_TERM, .help = "add the convection -W (u_x + u_y + u_z)"},
+    {"anisotropy", OPT_REAL, offsetof(poisson_options, anisotropy), "E", .above_min = true,
+     .max = LARGEST_TERM, .help = "multiply the diffusion along x by E"},
     {0}};
 
-static mmk_offset put(matrix *a, mmk_offset p, mmk_index column, double value)
+static double given_or(double value, double otherwise)
 {
-    a->index[p] = column;
-    ((double *)a->value)[p] = value;
-    return p + 1;
+    return isnan(value) ? otherwise : value;
+}
+
+static void same_row(const void *data, const mmk_index *at, grid_row *row)
+{
+    (void)at;
+    memcpy(row, data, sizeof *row);
 }
 
 static mmk_status generate(mmk_context *ctx, void *values, mmk_stream *s)
 {
     const poisson_options *o = values;
-    if (pow(o->size, o->dim) > MOST_ROWS)
-        return FAIL(ctx, MMK_TOO_LARGE, "%d^%d unknowns are past the limit of %d", o->size, o->dim,
-                    MOST_ROWS);
-    const mmk_index side = o->size, stride[] = {1, side, o->dim > 1 ? side * side : 1};
-    mmk_index n = side * stride[o->dim - 1];
-    matrix *a = &s->body;
-    mmk_offset p = 0, entries = n + 2 * (mmk_offset)o->dim * (n - stride[o->dim - 1]);
-    TRY(matrix_new_sparse(ctx, NULL, n, n, entries, MMK_REAL, a));
-    mmk_index at[3] = {0};
-    for (mmk_index i = 0; i < n; i++) {
-        for (int d = o->dim - 1; d >= 0; d--)
-            if (at[d] > 0)
-                p = put(a, p, i - stride[d], -1);
-        p = put(a, p, i, 2 * o->dim);
-        for (int d = 0; d < o->dim; d++)
-            if (at[d] < side - 1)
-                p = put(a, p, i + stride[d], -1);
-        a->start[i + 1] = p;
-        for (int d = 0; d < 3 && ++at[d] == side; d++)
-            at[d] = 0;
+    double convection = given_or(o->wind, 0) / (2 * (o->size + 1.0));
+    grid_row row = {0};
+    for (int d = 0; d < o->dim; d++) {
+        double diffusion = d == 0 ? given_or(o->anisotropy, 1) : 1;
+        row.before[d] = -diffusion + convection;
+        row.after[d] = -diffusion - convection;
+        row.centre += 2 * diffusion;
     }
-    s->symmetry = SYMMETRY_SYMMETRIC;
-    return MMK_OK;
+    row.centre -= given_or(o->shift, 0);
+    s->symmetry = convection == 0 ? SYMMETRY_SYMMETRIC : SYMMETRY_GENERAL;
+    grid g = grid_cube(o->dim, o->size);
+    return grid_matrix(ctx, &g, MMK_REAL, same_row, &row, &s->body);
 }
 
-const model_problem poisson_problem = {"poisson", "the Laplacian on a line, square or cube",
-                                       options, sizeof(poisson_options), generate};
+const model_problem poisson_problem = {"poisson",
+                                       "the Laplacian, with a shift, a wind or anisotropy", options,
+                                       sizeof(poisson_options), generate};

@@ -1,4 +1,10 @@
 plain_sources += \
+    lib/gen/cloud.c lib/gen/cloud.h \
     lib/gen/generate.c lib/gen/generate.h \
     lib/gen/grid.c lib/gen/grid.h \
-    lib/gen/poisson.c
+    lib/gen/helmholtz.c \
+    lib/gen/meshfree.c \
+    lib/gen/parbilu.c \
+    lib/gen/poisson.c \
+    lib/gen/series.h \
+    lib/gen/stencil.c lib/gen/stencil.h

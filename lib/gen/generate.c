@@ -4,7 +4,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-const model_problem *const model_problems[] = {&poisson_problem, NULL};
+const model_problem *const model_problems[] = {&poisson_problem,  &helmholtz_problem,
+                                               &parbilu1_problem, &parbilu2_problem,
+                                               &meshfree_problem, NULL};
 
 mmk_status model_problem_find(mmk_context *ctx, const char *name, const model_problem **problem)
 {
@@ -18,6 +20,15 @@ mmk_status model_problem_find(mmk_context *ctx, const char *name, const model_pr
     *problem = NULL;
     return FAIL(ctx, MMK_BAD_USAGE, "unknown problem '%.60s'%s", name,
                 near.hint[0] ? near.hint : "; mmgen --list names them all");
+}
+
+void *attach_array(mmk_context *ctx, mmk_stream *s, const char *name, mmk_index columns)
+{
+    matrix array;
+    if (matrix_new_dense(ctx, NULL, s->body.rows, columns, s->body.field, &array) != MMK_OK ||
+        stream_attach(ctx, s, name, &array, NULL, false) != MMK_OK)
+        return NULL;
+    return stream_values(s, name);
 }
 
 static mmk_status generate(mmk_context *ctx, const model_problem *problem,

@@ -28,26 +28,33 @@ static mmk_status run(session *s)
     return cli_write(s, s->result);
 }
 
-/* The problem decides which options there are, so it is found before they are parsed. If none is
- * named, any table will do until run() says so. */
-static const option *problem_options(int argc, char **argv)
+/* The problem decides which options there are, so it is found before they are parsed. */
+static const model_problem *named_problem(int argc, char **argv)
 {
-    for (int k = 1; k < argc; k++)
+    for (int k = 1; k < argc; k++) {
         for (const model_problem *const *p = model_problems; *p; p++)
             if (strcmp(argv[k], (*p)->name) == 0)
-                return (*p)->options;
-    return poisson_problem.options;
+                return *p;
+        k += strcmp(argv[k], "-o") == 0 || strcmp(argv[k], "--output") == 0;
+    }
+    return NULL;
 }
 
 int main(int argc, char **argv)
 {
+    const model_problem *problem = named_problem(argc, argv);
+    /* Leave run() to report a mistyped problem, rather than the parser its options. */
+    if (!problem && argc > 2 && argv[1][0] != '-') {
+        argc = 2;
+        argv[argc] = NULL;
+    }
     tool mmgen = {
         .name = "mmgen",
         .summary = "Generate a model problem.",
         .example = "mmgen poisson -n 40 --dim 3 | mmsolve > x.mtx",
         .operand = "PROBLEM",
         .reads_nothing = true,
-        .options = problem_options(argc, argv),
+        .options = (problem ? problem : &poisson_problem)->options,
         .extras = extras,
         .extra_values = &list,
         .more_help = describe_problems,

@@ -9,6 +9,7 @@ script_tests = \
     tests/numeric/collection.py \
     tests/numeric/edge_cases.py \
     tests/numeric/formats.py \
+    tests/numeric/generating.py \
     tests/numeric/inspecting.py \
     tests/numeric/pipeline.py \
     tests/numeric/putting.py \

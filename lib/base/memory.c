@@ -48,6 +48,18 @@ void *allocate(int64_t count, size_t size)
     return block;
 }
 
+void release(void *block, size_t bytes)
+{
+#ifdef MADV_DONTNEED
+    size_t lead = -(uintptr_t)block % HUGE_PAGE;
+    if (bytes >= lead + HUGE_PAGE)
+        madvise((char *)block + lead, (bytes - lead) / HUGE_PAGE * HUGE_PAGE, MADV_DONTNEED);
+#else
+    (void)bytes;
+#endif
+    free(block);
+}
+
 /* The advice outlives the blocks if malloc() keeps the memory, as the tools tell glibc to do. */
 void prepare_heap(void)
 {

@@ -11,6 +11,9 @@
 void *allocate(int64_t count, size_t size);
 #define NEW(count, type) ((type *)allocate(count, sizeof(type)))
 
+/* free(), giving a large block's pages back to the system at once, wherever it lies in the heap. */
+void release(void *block, size_t bytes);
+
 /* Ask for huge pages under what this thread's next calls of malloc() will return. For use before
  * many calls of a library that allocates and frees as it goes. */
 void prepare_heap(void);

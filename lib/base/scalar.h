@@ -21,9 +21,11 @@ static inline scalar conjugate(scalar x)
     return conj(x);
 }
 
+/* cabs() is slow for its care about overflow and underflow, so it serves only near them. */
 static inline double magnitude(scalar x)
 {
-    return cabs(x);
+    double square = creal(x) * creal(x) + cimag(x) * cimag(x);
+    return square > 1e-290 && square < 1e290 ? sqrt(square) : cabs(x);
 }
 
 /* Cheaper, and at most sqrt(2) times too large. */

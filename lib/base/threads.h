@@ -7,6 +7,8 @@
 #include <omp.h>
 #endif
 
+#include <sched.h>
+
 #include "base/context.h"
 
 enum { MAX_THREADS = 1024 };
@@ -34,6 +36,20 @@ static inline int thread_number(void)
     return omp_get_thread_num();
 #else
     return 0;
+#endif
+}
+
+/* One turn of a loop that waits for another thread; `turns` starts at 0. A long wait gives the CPU
+ * away, since the other thread may be waiting for it. */
+static inline void idle(int *turns)
+{
+    if (*turns >= 512) {
+        sched_yield();
+        return;
+    }
+    ++*turns;
+#if defined __x86_64__ || defined __i386__
+    __builtin_ia32_pause();
 #endif
 }
 

@@ -171,7 +171,7 @@ static trial try_factors(mmk_context *ctx, const job *j, const lu_factors *lu)
     matrix_multiply(ctx, j->a, j->x, j->b);
     for (mmk_index k = 0; k < n; k++)
         j->r[k] = j->b[lu->row_perm[k]] * (lu->row_scale ? lu->row_scale[k] : 1);
-    lu_solve(lu, j->r);
+    lu_solve(ctx, lu, j->r);
     for (mmk_index k = 0; k < n; k++)
         j->x[lu->col_perm[k]] = j->r[k];
     matrix_residual(ctx, j->a, j->x, j->b, j->r, j->size);

@@ -3,24 +3,30 @@
 #ifndef MMK_FACTOR_LU_H
 #define MMK_FACTOR_LU_H
 
-#include "factor/triangle.h"
+#include "factor/schedule.h"
 
 #define lu_invert_pivots TYPED(lu_invert_pivots)
+#define lu_share_out TYPED(lu_share_out)
 #define lu_solve TYPED(lu_solve)
 
 typedef struct {
-    const mmk_index *row_perm, *col_perm; /* p and q */
+    const mmk_index *row_perm, *col_perm; /* p and q, or NULL */
     const double *row_scale;              /* r, in pivot order, or NULL */
     bool hermitian;
-    triangle lower, upper; /* L, and U transposed */
+    triangle lower, upper; /* L, by columns if it is Hermitian; and U transposed */
     scalar *pivot, *inverse_pivot;
+    schedule *forward, *backward; /* or NULL */
 } lu_factors;
 
 mmk_status lu_invert_pivots(mmk_context *ctx, arena *memory, lu_factors *f);
 
+/* Let the solves use threads, as far as that pays. A forward solve needs L by rows for that, so a
+ * Hermitian factorisation then gets a second copy. */
+mmk_status lu_share_out(mmk_context *ctx, arena *memory, lu_factors *f);
+
 /* x := (L D U)^-1 x. The permutations and the scaling are the caller's to apply, so that they can
  * be folded into its own. */
-void lu_solve(const lu_factors *f, scalar *x);
+void lu_solve(mmk_context *ctx, const lu_factors *f, scalar *x);
 
 static inline mmk_offset lu_entries(const lu_factors *f)
 {

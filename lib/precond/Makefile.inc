@@ -10,6 +10,9 @@ scalar_sources += \
     lib/precond/apply.c lib/precond/apply.h \
     lib/precond/auto.c \
     lib/precond/direct.c \
+    lib/precond/factors.c lib/precond/factors.h \
+    lib/precond/ilu.c \
+    lib/precond/incomplete.c lib/precond/incomplete.h \
     lib/precond/jacobi.c \
     lib/precond/none.c \
     lib/precond/schwarz.c lib/precond/schwarz.h \

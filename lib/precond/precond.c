@@ -19,6 +19,18 @@ static mmk_status new_node(mmk_context *ctx, const spec *s, const precond_setup 
     return MMK_OK;
 }
 
+void *precond_own_options(arena *memory, precond *m)
+{
+    spec *own = ARENA_NEW(memory, 1, spec);
+    void *options = arena_allocate(memory, 1, m->method->options_size);
+    if (!own || !options)
+        return NULL;
+    *own = *m->spec;
+    own->options = memcpy(options, m->spec->options, m->method->options_size);
+    m->spec = own;
+    return options;
+}
+
 static mmk_status finish_node(mmk_context *ctx, arena *memory, precond *m)
 {
     const transformation *t = &m->prepared;

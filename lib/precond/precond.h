@@ -24,6 +24,7 @@ typedef struct {
     const mmk_stream *structure; /* with A's blocks and cover, or NULL */
     const mmk_index *row_names, *column_names; /* the user's numbering, or NULL */
     bool block;                                /* A is a diagonal block of something larger */
+    bool ordered, blocks_ordered; /* a filter has chosen the order; also inside the blocks */
     precond_use use;
     precond_want want;
     arena *memory; /* for all that the preconditioner keeps: there is nothing else to free */
@@ -53,9 +54,16 @@ typedef struct precond {
     bool definite;             /* M is positive definite whatever A is */
     bool variable;             /* not a fixed linear operator */
     bool fused;                /* defect() is ready for the use that was asked for */
+    mmk_index shifted;         /* incomplete factorisations here or below that needed a shift */
+    mmk_index perturbed_below; /* pivots, in the nested methods */
     index_list perturbed_rows; /* of the method's matrix, by their pivots */
     index_list perturbed_blocks, replaced_blocks; /* by the singular-block safeguard */
 } precond;
+
+static inline mmk_index precond_perturbed_pivots(const precond *m)
+{
+    return m->perturbed_rows.count + m->perturbed_below;
+}
 
 /* The structure that a method needs; it is computed where the stream lacks it. */
 typedef enum { NEEDS_NOTHING, NEEDS_BLOCKS, NEEDS_COVER } precond_needs;
@@ -82,6 +90,8 @@ struct precond_method {
 
 mmk_status precond_build(mmk_context *ctx, const spec *wanted, const precond_setup *setup,
                          precond **m);
+/* Give a node its own copy of its options, for the method to resolve; NULL when out of memory. */
+void *precond_own_options(arena *memory, precond *m);
 /* Whether loading the node that `setup` names needs setup->a's entries, not just its shape. */
 bool precond_load_needs_matrix(const precond_setup *setup);
 /* Checks every piece, and factorises nothing. */

@@ -50,11 +50,33 @@ static void log_list(mmk_context *ctx, mmk_log_level level, const char *opening,
     }
 }
 
+/* There may be thousands, so only the details name them all. */
+static void log_repairs(mmk_context *ctx, mmk_log_level level, const precond *m,
+                        const mmk_index *row_names)
+{
+    const index_list *rows = &m->perturbed_rows;
+    bool many = rows->count > 1;
+    log_message(
+        ctx, level, "%s: replaced %d zero pivot%s, %sin row %d%s", m->method->name, rows->count,
+        many ? "s" : "", many ? "the first " : "",
+        permuted(row_names, permuted(m->prepared.row_perm, rows->items[0])) + 1,
+        row_names || m->prepared.row_perm ? "" : "; mmscale moves large entries to the diagonal");
+    if (many)
+        log_list(ctx, MMK_DETAIL, "replaced the pivot in row", "", rows, m->prepared.row_perm,
+                 row_names);
+}
+
 static void log_treatment(mmk_context *ctx, mmk_log_level level, const precond *m,
                           const mmk_index *row_names)
 {
-    log_list(ctx, level, "the matrix looks singular: replaced the zero pivot in row", "",
-             &m->perturbed_rows, m->prepared.row_perm, row_names);
+    if (m->spec->method == method_find("direct", 6))
+        log_list(ctx, level, "the matrix looks singular: replaced the zero pivot in row", "",
+                 &m->perturbed_rows, m->prepared.row_perm, row_names);
+    else if (m->perturbed_rows.count)
+        log_repairs(ctx, level, m, row_names);
+    if (m->shifted && m->spec->nested[0])
+        log_message(ctx, level, "the incomplete factors of %d block%s needed a shift to be stable",
+                    m->shifted, m->shifted > 1 ? "s" : "");
     log_list(ctx, level, "singular or nearly singular block", ": perturbed the bad pivots",
              &m->perturbed_blocks, NULL, NULL);
     log_list(ctx, level, "singular or nearly singular block",
@@ -79,11 +101,25 @@ static mmk_status make(mmk_context *ctx, const mmk_stream *s, const char *words,
                : MMK_OK;
 }
 
+/* Only RCM and AMD choose the order inside a block. */
+static void find_ordering(const mmk_stream *s, precond_setup *setup)
+{
+    setup->ordered = stream_matrix(s, "col-perm");
+    for (const char *line = text_string(&s->history); *line; line += strcspn(line, "\n") + 1) {
+        if (strncmp(line, "mmorder-", 8) != 0)
+            continue;
+        setup->ordered = true;
+        setup->blocks_ordered =
+            strncmp(line + 8, "rcm", 3) == 0 || strncmp(line + 8, "amd", 3) == 0;
+    }
+}
+
 mmk_status stream_preconditioner(mmk_context *ctx, const mmk_stream *s, const char *words,
                                  precond_setup setup, precond **m)
 {
     setup.symmetry = s->symmetry;
     setup.structure = s;
+    find_ordering(s, &setup);
     setup.row_names = stream_values(s, "row-perm");
     setup.column_names = stream_values(s, "col-perm");
     int before = blas_set_threads(1);

@@ -7,6 +7,12 @@
     ROW(none)                                                                                      \
     ROW(jacobi)                                                                                    \
     ROW(direct)                                                                                    \
+    ROW(band)                                                                                      \
+    ROW(ilu)                                                                                       \
+    ROW(ic)                                                                                        \
+    ROW(ilut)                                                                                      \
+    ROW(ilutp)                                                                                     \
+    ROW(ict)                                                                                       \
     ROW(block_jacobi)                                                                              \
     ROW(block_gs)                                                                                  \
     ROW(schwarz)                                                                                   \

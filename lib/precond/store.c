@@ -30,7 +30,7 @@ void describe_damage(mmk_context *ctx, const precond_setup *setup, const char *p
                 setup->name, piece ? "." : "", piece ? piece : "");
 }
 
-static const attachment *find(const precond_setup *setup, const char *piece)
+const attachment *stored_piece(const precond_setup *setup, const char *piece)
 {
     char name[NAME_SIZE];
     snprintf(name, sizeof name, "%s.%s", setup->name, piece);
@@ -51,7 +51,7 @@ static mmk_status take(mmk_context *ctx, const precond_setup *setup, const char 
 static mmk_status load_column(mmk_context *ctx, const precond_setup *setup, const char *piece,
                               mmk_field field, mmk_index rows, matrix *column)
 {
-    const attachment *a = find(setup, piece);
+    const attachment *a = stored_piece(setup, piece);
     *column = (matrix){0};
     if (!a)
         return MMK_OK;
@@ -113,7 +113,7 @@ mmk_status load_diagonal(mmk_context *ctx, const precond_setup *setup, const cha
 mmk_status load_sparse(mmk_context *ctx, const precond_setup *setup, const char *piece,
                        mmk_field field, bool by_columns, matrix *a)
 {
-    const attachment *stored = find(setup, piece);
+    const attachment *stored = stored_piece(setup, piece);
     *a = (matrix){0};
     if (!stored)
         return MMK_OK;

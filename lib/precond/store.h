@@ -10,6 +10,9 @@ mmk_status store_matrix(mmk_context *ctx, mmk_stream *s, const char *node, const
 mmk_status store_column(mmk_context *ctx, mmk_stream *s, const char *node, const char *piece,
                         mmk_field field, mmk_index n, const void *values);
 
+/* The piece as it is, unchecked, or NULL. */
+const attachment *stored_piece(const precond_setup *setup, const char *piece);
+
 /* A stored stream is untrusted, so each of these checks what it returns. A piece that is absent
  * comes back NULL or empty; real values are promoted for a complex matrix. */
 mmk_status load_permutation(mmk_context *ctx, const precond_setup *setup, const char *piece,

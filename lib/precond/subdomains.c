@@ -95,6 +95,8 @@ static mmk_status make_block(worker *w, const precond_setup *whole, const schwar
     precond_setup setup = {.a = &block,
                            .block = whole->block || n < s->n,
                            .use = whole->use == USE_STORE ? USE_STORE : USE_APPLY,
+                           .ordered = whole->blocks_ordered,
+                           .blocks_ordered = whole->blocks_ordered,
                            .want = whole->want,
                            .memory = &w->memory,
                            .stored = whole->stored,
@@ -171,6 +173,8 @@ static mmk_status summarise(mmk_context *ctx, arena *memory, const schwarz *s, p
     for (mmk_index k = 0; k < count; k++) {
         const subdomain *b = &s->blocks[k];
         m->entries += b->solver->entries;
+        m->shifted += b->solver->shifted;
+        m->perturbed_below += precond_perturbed_pivots(b->solver);
         m->symmetric = m->symmetric && b->solver->symmetric;
         m->variable = m->variable || b->solver->variable;
         if (b->replaced)

@@ -17,6 +17,14 @@ bool permutation_invert(mmk_index n, const mmk_index *p, mmk_index *inverse)
     return true;
 }
 
+bool permutation_is_identity(mmk_index n, const mmk_index *p)
+{
+    for (mmk_index i = 0; p && i < n; i++)
+        if (p[i] != i)
+            return false;
+    return true;
+}
+
 /* Shell's sort with gaps growing by about 2.25: plain insertion for the usual short row, and
  * close to n log n for a dense one, with no workspace. */
 void matrix_sort_row(matrix *a, mmk_index i)

@@ -108,7 +108,7 @@ static number *solve(fixture *t, const lu_factors *lu, const number *b)
     scalar *y = ZEROS(t, n, scalar);
     for (int i = 0; i < n; i++)
         y[i] = (scalar)b[lu->row_perm[i]] * (lu->row_scale ? lu->row_scale[i] : 1);
-    lu_solve(lu, y);
+    lu_solve(t->ctx, lu, y);
     number *x = ZEROS(t, n, number);
     for (int j = 0; j < n; j++)
         x[lu->col_perm[j]] = y[j];

@@ -50,7 +50,7 @@ static void borrowed_triangles_solve_and_unpack(void **state)
         const number *dense = random_columns(t, n);
         matrix columns = sparse_of(t, SCALAR_FIELD, n, dense, 0), back;
         triangle packed;
-        CHECK_OK(t, triangle_borrow(t->ctx, &t->memory, &columns, &packed));
+        CHECK_OK(t, triangle_borrow(t->ctx, &t->memory, &columns, false, &packed));
         CHECK(t, packed.value == columns.value && packed.entries == matrix_entries(&columns));
         check_solves(t, &packed, dense);
         CHECK_OK(t, triangle_unpack(t->ctx, &t->memory, &packed, &back));
@@ -92,7 +92,8 @@ static void borrowing_refuses_what_is_not_strictly_triangular(void **state)
     for (int k = 0; k < COUNT(bad); k++) {
         matrix columns = sparse_of(t, SCALAR_FIELD, 2, bad[k], 0);
         triangle packed;
-        CHECK_STATUS(t, triangle_borrow(t->ctx, &t->memory, &columns, &packed), MMK_BAD_INPUT);
+        CHECK_STATUS(t, triangle_borrow(t->ctx, &t->memory, &columns, false, &packed),
+                     MMK_BAD_INPUT);
     }
 }
 

@@ -1,0 +1,121 @@
+/* What the files of the incomplete factorisation share. */
+#ifndef MMK_FACTOR_ELIMINATION_H
+#define MMK_FACTOR_ELIMINATION_H
+
+#include <stdatomic.h>
+
+#include "base/threads.h"
+#include "factor/incomplete.h"
+#include "factor/index_set.h"
+#include "factor/row_store.h"
+
+#define eliminate_by_level TYPED(eliminate_by_level)
+#define eliminate_by_threshold TYPED(eliminate_by_threshold)
+#define eliminate_with_pivoting TYPED(eliminate_with_pivoting)
+#define finish_row TYPED(finish_row)
+
+/* The factorisation in progress. Rows and columns are numbered in the rules' order. */
+typedef struct {
+    const matrix *a;
+    const mmk_index *new_column; /* the inverse of that order, or NULL */
+    incomplete_rules rules;
+    _Atomic(const stored_row *) *upper; /* U's rows; all that follows of a row is set before it */
+    scalar *pivot, *inverse_pivot;
+    double *weight; /* for the thresholds: the largest magnitude in a row of unit U; or, if
+                       Hermitian, 1 / sqrt|a(i, i)| */
+    bool *repaired;
+    mmk_offset *lower_count, *upper_count;
+    /* With pivoting, U's rows name columns, and these say which step takes which. */
+    _Atomic mmk_index *step_of;
+    mmk_index *column_at;
+    atomic_bool abandoned;
+} elimination;
+
+/* Entries of the row in hand, with the sizes by which they compete under max_row. */
+typedef struct {
+    mmk_index count;
+    mmk_index *index;
+    scalar *value;
+    double *size;
+} entry_list;
+
+/* One thread's workspace. */
+typedef struct {
+    scalar *w;         /* the row, scattered */
+    fill_level *level; /* by column; EVERY_LEVEL between rows */
+    index_set present, due;
+    entry_list lower, upper;
+    double *selection;
+    scalar diagonal;   /* of A, shifted */
+    double norm;       /* the largest magnitude in A's row, or 1 */
+    mmk_index settled; /* the rows before this one are known to be finished */
+    row_store lower_rows, upper_rows;
+    int64_t work, entries; /* multiply-adds and entries of the factors, since last reset */
+    bool reports;          /* its progress */
+    bool cut_rows, bad_pivot, out_of_memory;
+} eliminator;
+
+/* Each of these makes row i of the factors, or returns false because all is abandoned, a pivot is
+ * bad and the rules give up, or memory has run out. */
+bool eliminate_by_level(elimination *e, eliminator *t, mmk_index i);
+bool eliminate_by_threshold(elimination *e, eliminator *t, mmk_index i);
+bool eliminate_with_pivoting(elimination *e, eliminator *t, mmk_index i);
+/* Their last step: cut the two lists to max_row, check the pivot, and publish the row. */
+bool finish_row(elimination *e, eliminator *t, mmk_index i, scalar pivot);
+
+/* Row k of U, once another thread has finished it; NULL if all is abandoned. */
+static inline const stored_row *await_row(elimination *e, mmk_index k)
+{
+    const stored_row *r;
+    for (int turns = 0; !(r = atomic_load_explicit(&e->upper[k], memory_order_acquire));) {
+        if (atomic_load_explicit(&e->abandoned, memory_order_relaxed))
+            return NULL;
+        idle(&turns);
+    }
+    return r;
+}
+
+/* Put row i of A, in no particular order, in the `upper` list; its diagonal and norm go to t. */
+static inline void read_row(const elimination *e, eliminator *t, mmk_index i)
+{
+    const matrix *a = e->a;
+    const scalar *value = a->value;
+    mmk_index old = e->rules.order ? e->rules.order[i] : i, count = 0, width = e->rules.width;
+    scalar diagonal = 0;
+    double norm = 0;
+    for (mmk_offset p = a->start[old], end = a->start[old + 1]; p < end; p++) {
+        mmk_index j = e->new_column ? e->new_column[a->index[p]] : a->index[p];
+        if (value[p] == 0 || j - i > width || i - j > width)
+            continue;
+        norm = larger(norm, magnitude(value[p]));
+        diagonal = j == i ? value[p] : diagonal;
+        t->upper.index[count] = j;
+        t->upper.value[count] = value[p];
+        count += j != i;
+    }
+    t->upper.count = count;
+    t->norm = norm > 0 ? norm : 1;
+    t->diagonal = diagonal;
+    if (e->rules.shift != 0) {
+        scalar sign = diagonal != 0 ? diagonal / magnitude(diagonal) : 1;
+        t->diagonal += e->rules.shift * (e->rules.definite ? diagonal : sign * t->norm);
+    }
+}
+
+/* Where column j is in a row with ascending columns, or -1. */
+static inline mmk_index find_column(const stored_row *r, mmk_index j)
+{
+    const mmk_index *columns = row_columns(r);
+    mmk_index low = 0;
+    for (mmk_index count = r->count; count > 1; count -= count / 2)
+        low += columns[low + count / 2] <= j ? count / 2 : 0;
+    return r->count > 0 && columns[low] == j ? low : -1;
+}
+
+static inline void append(entry_list *list, mmk_index j, scalar value)
+{
+    list->index[list->count] = j;
+    list->value[list->count++] = value;
+}
+
+#endif

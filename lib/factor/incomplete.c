@@ -1,0 +1,262 @@
+#include "factor/incomplete.h"
+
+#include <string.h>
+
+#include "factor/elimination.h"
+#include "factor/row_queue.h"
+#include "sparse/permute.h"
+#include "sparse/scaling.h"
+
+enum { HEAVY_ROW = 1500 / SCALAR_PARTS, COUNT_EVERY = 4096 }; /* multiply-adds; entries */
+
+typedef struct {
+    elimination e;
+    row_queue queue;
+    arena scratch;
+    int team;
+    eliminator *members;
+    _Atomic mmk_offset entries;
+} job;
+
+static bool has_fill_levels(const incomplete_rules *rules)
+{
+    return rules->level > 0 || (rules->region && rules->region_level > 0);
+}
+
+static entry_list new_list(arena *memory, mmk_index n)
+{
+    return (entry_list){0, ARENA_NEW(memory, n + 1, mmk_index), ARENA_NEW(memory, n + 1, scalar),
+                        NULL};
+}
+
+/* The lists are touched only as far as the longest row reaches. */
+static void equip(const elimination *e, arena *memory, eliminator *t)
+{
+    mmk_index n = e->a->rows;
+    bool capped = e->rules.max_row < n;
+    t->w = ARENA_ZEROED(memory, n, scalar);
+    t->present = index_set_new(memory, n);
+    t->due = index_set_new(memory, e->step_of ? n : 0);
+    t->lower = new_list(memory, n);
+    t->upper = new_list(memory, n);
+    t->lower.size = t->upper.size = ARENA_NEW(memory, capped ? n : 0, double);
+    t->selection = ARENA_NEW(memory, capped ? n : 0, double);
+    t->upper_rows.has_levels = has_fill_levels(&e->rules);
+    t->level = ARENA_NEW(memory, e->rules.level == BY_THRESHOLD ? 0 : n, fill_level);
+    if (t->level && t->upper_rows.has_levels)
+        memset(t->level, 0xff, (size_t)n * sizeof *t->level);
+    t->out_of_memory = memory->failed;
+}
+
+/* Add a thread's latest entries to the total; false if they are too many. */
+static bool count_entries(job *j, eliminator *t)
+{
+    mmk_offset total = atomic_fetch_add(&j->entries, t->entries) + t->entries;
+    t->entries = 0;
+    return total <= j->e.rules.max_entries;
+}
+
+static bool eliminate_run(mmk_context *ctx, job *j, eliminator *t, row_run run)
+{
+    elimination *e = &j->e;
+    for (mmk_index i = run.first; i < run.end; i++) {
+        if (!(e->rules.level != BY_THRESHOLD ? eliminate_by_level(e, t, i)
+              : e->step_of                   ? eliminate_with_pivoting(e, t, i)
+                                             : eliminate_by_threshold(e, t, i)))
+            return false;
+        if (t->entries < COUNT_EVERY)
+            continue;
+        if (!count_entries(j, t) || atomic_load(&e->abandoned))
+            return false;
+        if (t->reports)
+            report_progress(ctx, "factorising rows", i, e->a->rows);
+    }
+    return true;
+}
+
+static void take_part(mmk_context *ctx, job *j, eliminator *result)
+{
+    arena memory = {0};
+    eliminator t = {.reports = result == j->members};
+    equip(&j->e, &memory, &t);
+    bool going = !t.out_of_memory;
+    if (j->team == 1)
+        going = going && eliminate_run(ctx, j, &t, (row_run){0, j->e.a->rows});
+    for (int64_t usual_work = 0; going && j->team > 1;) {
+        row_run run = row_queue_take(&j->queue, usual_work > HEAVY_ROW);
+        if (run.first == run.end)
+            break;
+        t.work = 0;
+        going = eliminate_run(ctx, j, &t, run);
+        mmk_index rows = run.end - run.first;
+        usual_work = (15 * usual_work + t.work) / (15 + rows);
+    }
+    if (!going || !count_entries(j, &t))
+        atomic_store(&j->e.abandoned, true);
+    arena_free(&memory);
+    *result = t;
+}
+
+/* For ICT's rule: 1 / sqrt|a(i, i)|, or of the row's norm where that entry is zero. */
+static void weigh_diagonal(mmk_context *ctx, elimination *e)
+{
+    const matrix *a = e->a;
+#pragma omp parallel for schedule(static) num_threads(team_size(ctx, matrix_entries(a)))
+    for (mmk_index i = 0; i < a->rows; i++) {
+        mmk_index old = permuted(e->rules.order, i);
+        double diagonal = 0, norm = 0;
+        for (mmk_offset p = a->start[old]; p < a->start[old + 1]; p++) {
+            double size = magnitude(((const scalar *)a->value)[p]);
+            diagonal = a->index[p] == old ? size : diagonal;
+            norm = larger(norm, size);
+        }
+        e->weight[i] = 1 / sqrt(diagonal > 0 ? diagonal : norm > 0 ? norm : 1);
+    }
+}
+
+static mmk_status prepare(mmk_context *ctx, arena *memory, job *j)
+{
+    elimination *e = &j->e;
+    const incomplete_rules *rules = &e->rules;
+    mmk_index n = e->a->rows, *new_column = NULL;
+    arena *scratch = &j->scratch;
+    j->members = ARENA_ZEROED(scratch, j->team, eliminator);
+    e->upper = arena_zeroed(scratch, n, sizeof *e->upper);
+    e->repaired = ARENA_NEW(scratch, n, bool);
+    e->lower_count = ARENA_NEW(scratch, n + 1, mmk_offset);
+    e->upper_count = ARENA_NEW(scratch, n + 1, mmk_offset);
+    e->pivot = ARENA_NEW(memory, n, scalar);
+    e->inverse_pivot = ARENA_NEW(memory, n, scalar);
+    if (rules->order)
+        e->new_column = new_column = ARENA_NEW(scratch, n, mmk_index);
+    if (rules->level == BY_THRESHOLD)
+        e->weight = ARENA_NEW(scratch, n, double);
+    if (rules->pivot_tolerance > 0) {
+        e->step_of = arena_allocate(scratch, n, sizeof *e->step_of);
+        e->column_at = ARENA_NEW(memory, n, mmk_index);
+    }
+    if (scratch->failed || memory->failed)
+        return OUT_OF_MEMORY(ctx);
+    if (rules->order)
+        permutation_invert(n, rules->order, new_column);
+    for (mmk_index i = 0; e->step_of && i < n; i++)
+        atomic_init(&e->step_of[i], e->column_at[i] = i);
+    if (e->weight && rules->hermitian)
+        weigh_diagonal(ctx, e);
+    if (j->team > 1)
+        row_queue_fill(ctx, scratch, e->a, rules->order, new_column, e->step_of, &j->queue);
+    return scratch->failed ? OUT_OF_MEMORY(ctx) : MMK_OK;
+}
+
+/* A matrix with rows of these lengths, whose array becomes its starts. */
+static matrix lay_out(arena *memory, mmk_index n, mmk_offset *count)
+{
+    mmk_offset total = 0;
+    for (mmk_index i = 0; i < n; i++) {
+        total += count[i];
+        count[i] = total - count[i];
+    }
+    count[n] = total;
+    return (matrix){n,
+                    n,
+                    SCALAR_FIELD,
+                    true,
+                    count,
+                    ARENA_NEW(memory, total, mmk_index),
+                    ARENA_NEW(memory, total, scalar)};
+}
+
+/* Number U's columns by the steps that took them, and say which of A's they are. */
+static void apply_swaps(mmk_context *ctx, elimination *e, matrix *upper, lu_factors *lu)
+{
+#pragma omp parallel for schedule(dynamic, 256) num_threads(team_size(ctx, matrix_entries(upper)))
+    for (mmk_index i = 0; i < upper->rows; i++) {
+        for (mmk_offset p = upper->start[i]; p < upper->start[i + 1]; p++)
+            upper->index[p] =
+                atomic_load_explicit(&e->step_of[upper->index[p]], memory_order_relaxed);
+        matrix_sort_row(upper, i);
+    }
+    for (mmk_index i = 0; i < upper->rows; i++) {
+        lu->col_perm = e->column_at[i] != i ? e->column_at : lu->col_perm;
+        e->column_at[i] = permuted(e->rules.order, e->column_at[i]);
+    }
+}
+
+static mmk_status collect(mmk_context *ctx, arena *memory, job *j, lu_factors *lu)
+{
+    elimination *e = &j->e;
+    mmk_index n = e->a->rows;
+    *lu = (lu_factors){e->rules.order, e->rules.order, .hermitian = e->rules.hermitian,
+                       .pivot = e->pivot, .inverse_pivot = e->inverse_pivot};
+    matrix lower = lay_out(memory, n, e->lower_count), upper = lay_out(memory, n, e->upper_count);
+    if (memory->failed)
+        return OUT_OF_MEMORY(ctx);
+#pragma omp parallel for schedule(static) num_threads(j->team)
+    for (int k = 0; k < j->team; k++) {
+        row_store_drain(&j->members[k].upper_rows, &upper);
+        row_store_drain(&j->members[k].lower_rows, &lower);
+    }
+    if (e->step_of)
+        apply_swaps(ctx, e, &upper, lu);
+    if (!lu->hermitian) {
+        TRY(triangle_adopt(ctx, memory, &lower, true, &lu->lower));
+        return triangle_adopt(ctx, memory, &upper, false, &lu->upper);
+    }
+    scalar *value = upper.value;
+    for (mmk_offset p = 0; SCALAR_PARTS == 2 && p < matrix_entries(&upper); p++)
+        value[p] = conjugate(value[p]);
+    return triangle_adopt(ctx, memory, &upper, false, &lu->lower);
+}
+
+static mmk_status list_repairs(mmk_context *ctx, arena *memory, const elimination *e,
+                               incomplete_factors *f)
+{
+    mmk_index count = 0;
+    for (mmk_index i = 0; i < e->a->rows; i++)
+        count += e->repaired[i];
+    if (!(f->repaired = ARENA_NEW(memory, count, mmk_index)))
+        return OUT_OF_MEMORY(ctx);
+    for (mmk_index i = 0; f->repaired_count < count; i++)
+        if (e->repaired[i])
+            f->repaired[f->repaired_count++] = permuted(e->rules.order, i);
+    return MMK_OK;
+}
+
+static mmk_status run(mmk_context *ctx, arena *memory, job *j, incomplete_factors *f)
+{
+    /* Under a cap the rows go on past a bad pivot, so that the outcome is not left to a race. */
+    bool gives_up = j->e.rules.gives_up, bad_pivot = false;
+    j->e.rules.gives_up = gives_up && j->e.rules.max_entries == INT64_MAX;
+    TRY(prepare(ctx, memory, j));
+#pragma omp parallel num_threads(j->team)
+    take_part(ctx, j, &j->members[thread_number()]);
+    for (const eliminator *t = j->members; t < j->members + j->team; t++) {
+        if (t->out_of_memory)
+            return OUT_OF_MEMORY(ctx);
+        bad_pivot |= t->bad_pivot;
+
+        f->cut_rows |= t->cut_rows;
+    }
+    f->outcome = j->entries > j->e.rules.max_entries ? TOO_FULL
+                 : gives_up && bad_pivot             ? BAD_PIVOT
+                                                     : FACTORED;
+    if (f->outcome != FACTORED)
+        return MMK_OK;
+    TRY(collect(ctx, memory, j, &f->lu));
+    return list_repairs(ctx, memory, &j->e, f);
+}
+
+mmk_status factor_incompletely(mmk_context *ctx, arena *memory, const matrix *a,
+                               const incomplete_rules *rules, incomplete_factors *f)
+{
+    *f = (incomplete_factors){0};
+    job j = {.e = {.a = a, .rules = *rules},
+             .team = team_size(ctx, matrix_entries(a) * (rules->level == 0 ? 1 : 2))};
+    mmk_status status = run(ctx, memory, &j, f);
+    for (int k = 0; j.members && k < j.team; k++) {
+        row_store_drain(&j.members[k].lower_rows, NULL);
+        row_store_drain(&j.members[k].upper_rows, NULL);
+    }
+    arena_free(&j.scratch);
+    return status;
+}

@@ -1,0 +1,104 @@
+/* A row of ILU(k) or IC(k): first its pattern, then its values. */
+#include "factor/elimination.h"
+
+static int level_limit(const incomplete_rules *rules, mmk_index i, mmk_index j)
+{
+    bool inside = rules->region && rules->region[i] >= 0 && rules->region[i] == rules->region[j];
+    return inside ? rules->region_level : rules->level;
+}
+
+/* Add the fill that row r of U brings to row i, through an entry of this level. */
+static void add_fill(const elimination *e, eliminator *t, mmk_index i, const stored_row *r,
+                     int through)
+{
+    const mmk_index *columns = row_columns(r);
+    const fill_level *levels = row_levels(r);
+    for (mmk_index p = 0; p < r->count; p++) {
+        mmk_index j = columns[p];
+        int level = through + levels[p] + 1;
+        level = level < EVERY_LEVEL ? level : EVERY_LEVEL - 1;
+        if (level >= t->level[j] || j == i || level > level_limit(&e->rules, i, j))
+            continue;
+        if (t->level[j] == EVERY_LEVEL)
+            t->w[j] = 0;
+        t->level[j] = (fill_level)level;
+        index_set_add(&t->present, j);
+    }
+}
+
+/* Turn the row as it was read into the two lists of columns. */
+static bool find_pattern(elimination *e, eliminator *t, mmk_index i)
+{
+    int deepest = level_limit(&e->rules, i, i);
+    for (mmk_index p = 0; p < t->upper.count; p++) {
+        t->level[t->upper.index[p]] = 0;
+        index_set_add(&t->present, t->upper.index[p]);
+    }
+    t->upper.count = 0;
+    for (mmk_index j; (j = index_set_take(&t->present)) >= 0;) {
+        entry_list *list = j < i ? &t->lower : &t->upper;
+        list->index[list->count++] = j;
+        if (j > i || t->level[j] >= deepest)
+            continue;
+        const stored_row *r = await_row(e, j);
+        if (!r)
+            return false;
+        add_fill(e, t, i, r, t->level[j]);
+    }
+    return true;
+}
+
+/* With no fill and no reordering, the row is sorted already. */
+static void split_pattern(eliminator *t, mmk_index i)
+{
+    mmk_index left = 0, *index = t->upper.index;
+    for (; left < t->upper.count && index[left] < i; left++)
+        t->lower.index[left] = index[left];
+    t->lower.count = left;
+    t->upper.count -= left;
+    for (mmk_index p = 0; p < t->upper.count; p++)
+        index[p] = index[left + p];
+}
+
+/* Updates outside the pattern land in parts of w that are set afresh before they are read. */
+static bool find_values(elimination *e, eliminator *t, mmk_index i)
+{
+    scalar *w = t->w;
+    for (mmk_index q = 0; q < t->lower.count; q++) {
+        mmk_index k = t->lower.index[q], p = 0;
+        const stored_row *r = await_row(e, k);
+        if (!r)
+            return false;
+        if (e->rules.hermitian && (p = find_column(r, i)) < 0)
+            continue;
+        scalar factor = e->rules.hermitian ? conjugate(r->value[p]) * e->pivot[k] : w[k];
+        const mmk_index *columns = row_columns(r);
+        t->work += r->count - p;
+        for (mmk_index count = r->count; p < count; p++)
+            w[columns[p]] -= factor * r->value[p];
+        t->lower.value[q] = factor * e->inverse_pivot[k];
+    }
+    for (mmk_index q = 0; q < t->upper.count; q++)
+        t->upper.value[q] = w[t->upper.index[q]];
+    return true;
+}
+
+bool eliminate_by_level(elimination *e, eliminator *t, mmk_index i)
+{
+    bool fills = t->upper_rows.has_levels;
+    read_row(e, t, i);
+    for (mmk_index p = 0; p < t->upper.count; p++)
+        t->w[t->upper.index[p]] = t->upper.value[p];
+    t->w[i] = t->diagonal;
+    t->lower.count = 0;
+    if (!fills && !e->rules.order)
+        split_pattern(t, i);
+    else if (!find_pattern(e, t, i))
+        return false;
+    if (!find_values(e, t, i))
+        return false;
+    for (mmk_index q = 0; fills && q < t->lower.count; q++)
+        t->level[t->lower.index[q]] = EVERY_LEVEL;
+
+    return finish_row(e, t, i, t->w[i]);
+}

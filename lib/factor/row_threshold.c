@@ -1,0 +1,151 @@
+/* A row of ILUT, ICT or ILUTP (Saad 1994). The scattered row w is zero between rows. */
+#include "factor/elimination.h"
+
+/* Scatter the row, but for its diagonal entry. */
+static void scatter(eliminator *t)
+{
+    for (mmk_index p = 0; p < t->upper.count; p++) {
+        t->w[t->upper.index[p]] = t->upper.value[p];
+        index_set_add(&t->present, t->upper.index[p]);
+    }
+    t->lower.count = t->upper.count = 0;
+}
+
+/* w -= factor * (row r of U) */
+static void subtract(eliminator *t, scalar factor, const stored_row *r)
+{
+    const mmk_index *columns = row_columns(r);
+    scalar *w = t->w;
+    index_set present = t->present;
+    for (mmk_index p = 0, count = r->count; p < count; p++) {
+        w[columns[p]] -= factor * r->value[p];
+        index_set_add(&present, columns[p]);
+    }
+    t->present = present;
+    t->work += r->count;
+}
+
+/* A small pivot makes small entries of U matter. */
+static double upper_threshold(const elimination *e, const eliminator *t, scalar pivot)
+{
+    return e->rules.drop * (magnitude(pivot) < t->norm ? magnitude(pivot) : t->norm);
+}
+
+bool eliminate_by_threshold(elimination *e, eliminator *t, mmk_index i)
+{
+    bool hermitian = e->rules.hermitian;
+    read_row(e, t, i);
+    scatter(t);
+    scalar *w = t->w;
+    w[i] = t->diagonal;
+    index_set_add(&t->present, i);
+    double threshold = e->rules.drop * (hermitian ? 1 / e->weight[i] : t->norm);
+    for (mmk_index k; (k = index_set_take(&t->present)) < i;) {
+        scalar factor = w[k];
+        w[k] = 0;
+        const stored_row *r = hermitian ? NULL : await_row(e, k);
+        if (!hermitian && !r)
+            return false;
+        if (!(magnitude(factor) * e->weight[k] > threshold))
+            continue;
+        if (hermitian && !(r = await_row(e, k)))
+            return false;
+        /* Row k may have lost this entry's mirror image. */
+        mmk_index p = hermitian ? find_column(r, i) : 0;
+        if (p < 0)
+            continue;
+        if (hermitian)
+            factor = conjugate(r->value[p]) * e->pivot[k];
+        append(&t->lower, k, factor * e->inverse_pivot[k]);
+        subtract(t, factor, r);
+    }
+    scalar pivot = w[i];
+    w[i] = 0;
+    threshold = hermitian ? threshold : upper_threshold(e, t, pivot);
+    for (mmk_index j; (j = index_set_take(&t->present)) >= 0; w[j] = 0)
+        if (magnitude(w[j]) * (hermitian ? e->weight[j] : 1) > threshold)
+            append(&t->upper, j, w[j]);
+    return finish_row(e, t, i, pivot);
+}
+
+/* Columns that a finished row has taken are due for elimination, in the order of those rows. */
+static void note_column(const elimination *e, eliminator *t, mmk_index j)
+{
+    index_set_add(&t->present, j);
+    mmk_index step = atomic_load_explicit(&e->step_of[j], memory_order_relaxed);
+    if (step < t->settled)
+        index_set_add(&t->due, step);
+}
+
+static bool eliminate_step(elimination *e, eliminator *t, mmk_index k)
+{
+    const stored_row *r = await_row(e, k);
+    if (!r)
+        return false;
+    scalar *w = t->w, factor = w[e->column_at[k]];
+    w[e->column_at[k]] = 0;
+    if (!(magnitude(factor) * e->weight[k] > e->rules.drop * t->norm))
+        return true;
+    append(&t->lower, k, factor * e->inverse_pivot[k]);
+    const mmk_index *columns = row_columns(r);
+    for (mmk_index p = 0, count = r->count; p < count; p++) {
+        w[columns[p]] -= factor * r->value[p];
+        if (!index_set_has(&t->present, columns[p]))
+            note_column(e, t, columns[p]);
+    }
+    t->work += r->count;
+    return true;
+}
+
+/* With every earlier row finished, take the column whose turn it is, or swap it for a better. */
+static mmk_index choose_column(elimination *e, const eliminator *t, mmk_index i)
+{
+    mmk_index usual = e->column_at[i], best = usual;
+    double largest = 0;
+    for (mmk_index p = 0; p < t->upper.count; p++) {
+        double size = magnitude(t->w[t->upper.index[p]]);
+        best = size > largest ? t->upper.index[p] : best;
+        largest = larger(size, largest);
+    }
+    if (!(magnitude(t->w[usual]) < e->rules.pivot_tolerance * largest))
+        return usual;
+    mmk_index later = atomic_load_explicit(&e->step_of[best], memory_order_relaxed);
+    e->column_at[i] = best;
+    e->column_at[later] = usual;
+    atomic_store_explicit(&e->step_of[best], i, memory_order_relaxed);
+    atomic_store_explicit(&e->step_of[usual], later, memory_order_relaxed);
+    return best;
+}
+
+bool eliminate_with_pivoting(elimination *e, eliminator *t, mmk_index i)
+{
+    while (t->settled < i && atomic_load_explicit(&e->upper[t->settled], memory_order_acquire))
+        t->settled++;
+    read_row(e, t, i);
+    append(&t->upper, i, t->diagonal);
+    for (mmk_index p = 0; p < t->upper.count; p++)
+        note_column(e, t, t->upper.index[p]);
+    scatter(t);
+    for (mmk_index k; (k = index_set_take(&t->due)) >= 0;)
+        if (!eliminate_step(e, t, k))
+            return false;
+    /* Which columns the rows still in hand will take is not known, so ask each in turn. */
+    for (; t->settled < i; t->settled++)
+        if (!eliminate_step(e, t, t->settled))
+            return false;
+    for (mmk_index j; (j = index_set_take(&t->present)) >= 0;)
+        if (t->w[j] != 0)
+            t->upper.index[t->upper.count++] = j;
+    mmk_index chosen = choose_column(e, t, i), candidates = t->upper.count;
+    scalar pivot = t->w[chosen];
+    t->w[chosen] = 0;
+    double threshold = upper_threshold(e, t, pivot);
+    t->upper.count = 0;
+    for (mmk_index p = 0; p < candidates; p++) {
+        mmk_index j = t->upper.index[p];
+        if (magnitude(t->w[j]) > threshold)
+            append(&t->upper, j, t->w[j]);
+        t->w[j] = 0;
+    }
+    return finish_row(e, t, i, pivot);
+}

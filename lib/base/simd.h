@@ -5,7 +5,10 @@
 
 #include <string.h>
 
-#ifdef HAVE_TARGET_CLONES
+#if defined HAVE_TARGET_CLONES && defined MMK_COMPLEX_SCALAR
+/* Given AVX-512, GCC 12 fuses the steps of a complex product despite -ffp-contract=off. */
+#define VECTORISED __attribute__((target_clones("avx2", "default")))
+#elif defined HAVE_TARGET_CLONES
 #define VECTORISED __attribute__((target_clones("avx512f", "avx2", "default")))
 #else
 #define VECTORISED

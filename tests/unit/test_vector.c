@@ -46,6 +46,19 @@ static void updates_equal_plain_loops(void **state)
     }
 }
 
+/* A fused multiply-add in one version of a kernel would tie the answer to the processor. */
+static void products_round_each_step(void **state)
+{
+    fixture *t = *state;
+    enum { N = 100 };
+    scalar *x = random_scalars(t, N), *y = random_scalars(t, N), *z = copy_scalars(t, N, y);
+    scalar a = *random_scalars(t, 1), b = *random_scalars(t, 1);
+    vec_axpby(t->ctx, N, a, x, b, z);
+    vec_scale(t->ctx, N, a, z, z);
+    for (int i = 0; i < N; i++)
+        CHECK(t, z[i] == a * (a * x[i] + b * y[i]));
+}
+
 /* The last two lengths need the most parts that there may be, and then longer ones. */
 static void sums_equal_plain_loops(void **state)
 {
@@ -162,6 +175,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         UNIT_TEST(updates_equal_plain_loops),
+        UNIT_TEST(products_round_each_step),
         UNIT_TEST(sums_equal_plain_loops),
         UNIT_TEST(operations_on_a_basis_equal_plain_loops),
         UNIT_TEST(norms_neither_overflow_nor_underflow),

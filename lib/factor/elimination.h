@@ -6,8 +6,7 @@
 
 #include "base/threads.h"
 #include "factor/incomplete.h"
-#include "factor/index_set.h"
-#include "factor/row_store.h"
+#include "factor/row_update.h"
 
 #define eliminate_by_level TYPED(eliminate_by_level)
 #define eliminate_by_threshold TYPED(eliminate_by_threshold)
@@ -46,6 +45,7 @@ typedef struct {
     index_set present, due;
     entry_list lower, upper;
     double *selection;
+    cluster *clusters;
     scalar diagonal;   /* of A, shifted */
     double norm;       /* the largest magnitude in A's row, or 1 */
     mmk_index settled; /* the rows before this one are known to be finished */

@@ -34,7 +34,8 @@ static void equip(const elimination *e, arena *memory, eliminator *t)
 {
     mmk_index n = e->a->rows;
     bool capped = e->rules.max_row < n;
-    t->w = ARENA_ZEROED(memory, n, scalar);
+    t->w = ARENA_ZEROED(memory, (int64_t)n + CLUSTER_WIDTH, scalar);
+    t->clusters = ARENA_NEW(memory, n, cluster);
     t->present = index_set_new(memory, n);
     t->due = index_set_new(memory, e->step_of ? n : 0);
     t->lower = new_list(memory, n);

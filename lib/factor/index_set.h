@@ -24,23 +24,30 @@ static inline index_set index_set_new(arena *memory, mmk_index n)
                        .spare = spare};
 }
 
-static inline bool index_set_has(const index_set *s, mmk_index j)
+/* Bit k says whether j + k is in the set, as far as the end of j's word. */
+static inline uint64_t index_set_from(const index_set *s, mmk_index j)
 {
-    return s->bits[(uint32_t)j / 64] >> ((uint32_t)j % 64) & 1;
+    return s->bits[(uint32_t)j / 64] >> ((uint32_t)j % 64);
 }
 
-/* Between the first index taken and the set's running dry, add only larger ones. */
-static inline void index_set_add(index_set *s, mmk_index j)
+/* Between the first index taken and the set's running dry, add only larger ones. This adds j + k
+ * for each bit k of a mask, all of them within one word. */
+static inline void index_set_add_several(index_set *s, mmk_index j, uint64_t mask)
 {
     uint32_t word = (uint32_t)j / 64, group = word / 4096;
     uint64_t before = s->bits[word];
-    s->bits[word] = before | (uint64_t)1 << ((uint32_t)j % 64);
+    s->bits[word] = before | mask << ((uint32_t)j % 64);
     if (before)
         return;
     s->words[word / 64] |= (uint64_t)1 << (word % 64);
     s->groups[group] |= (uint64_t)1 << (word / 64 % 64);
     s->first = group < s->first ? group : s->first;
     s->end = group < s->end ? s->end : group + 1;
+}
+
+static inline void index_set_add(index_set *s, mmk_index j)
+{
+    index_set_add_several(s, j, 1);
 }
 
 /* Remove the least index and return it, or -1. */

@@ -78,9 +78,10 @@ static bool is_bad(const elimination *e, const eliminator *t, scalar pivot)
     return !(size > least && size >= DBL_MIN && size <= DBL_MAX);
 }
 
-static stored_row *store(row_store *rows, mmk_index i, const entry_list *list, scalar factor)
+static stored_row *store(row_store *rows, mmk_index i, const entry_list *list, scalar factor,
+                         mmk_index clusters)
 {
-    stored_row *r = row_store_add(rows, i, list->count);
+    stored_row *r = row_store_add(rows, i, list->count, clusters);
     mmk_index *columns = r ? row_columns(r) : NULL;
     for (mmk_index p = 0, count = r ? list->count : 0; p < count; p++) {
         r->value[p] = list->value[p] * factor;
@@ -104,10 +105,14 @@ bool finish_row(elimination *e, eliminator *t, mmk_index i, scalar pivot)
     }
     e->pivot[i] = pivot;
     e->inverse_pivot[i] = 1 / pivot;
-    stored_row *r = store(&t->upper_rows, i, &t->upper, e->inverse_pivot[i]);
-    t->out_of_memory = !r || (t->lower.count > 0 && !store(&t->lower_rows, i, &t->lower, 1));
+    mmk_index clusters =
+        t->upper.count < LONG_ROW ? 0 : clusters_find(t->upper.count, t->upper.index, t->clusters);
+    stored_row *r = store(&t->upper_rows, i, &t->upper, e->inverse_pivot[i], clusters);
+    t->out_of_memory = !r || (t->lower.count > 0 && !store(&t->lower_rows, i, &t->lower, 1, 0));
     if (t->out_of_memory)
         return false;
+    for (mmk_index k = 0; k < clusters; k++)
+        row_clusters(r)[k] = t->clusters[k];
     for (mmk_index p = 0; t->upper_rows.has_levels && p < r->count; p++) {
         row_levels(r)[p] = t->level[t->upper.index[p]];
         t->level[t->upper.index[p]] = EVERY_LEVEL;

@@ -72,10 +72,8 @@ static bool find_values(elimination *e, eliminator *t, mmk_index i)
         if (e->rules.hermitian && (p = find_column(r, i)) < 0)
             continue;
         scalar factor = e->rules.hermitian ? conjugate(r->value[p]) * e->pivot[k] : w[k];
-        const mmk_index *columns = row_columns(r);
-        t->work += r->count - p;
-        for (mmk_index count = r->count; p < count; p++)
-            w[columns[p]] -= factor * r->value[p];
+        row_subtract(factor, r, w, NULL);
+        t->work += r->count;
         t->lower.value[q] = factor * e->inverse_pivot[k];
     }
     for (mmk_index q = 0; q < t->upper.count; q++)

@@ -40,7 +40,7 @@ void row_store_drain(row_store *s, matrix *to)
                 index[p] = from[p];
                 value[p] = r->value[p];
             }
-            at += row_bytes(s, r->count);
+            at += row_bytes(s, r->count, row_cluster_count(r));
         }
         next = slab->next;
         release(slab, slab->size);

@@ -10,8 +10,12 @@
 #define row_store_drain TYPED(row_store_drain)
 
 typedef uint16_t fill_level;
+typedef uint32_t cluster; /* see row_update.h */
 
-/* The values are followed by their columns, and perhaps by their levels. */
+enum { LONG_ROW = 8 };
+
+/* The values are followed by their columns; in a long row, by a count of clusters and the clusters;
+ * and perhaps by their levels. */
 typedef struct {
     mmk_index row, count;
     scalar value[];
@@ -30,23 +34,35 @@ static inline mmk_index *row_columns(const stored_row *r)
     return (mmk_index *)(r->value + r->count);
 }
 
-static inline fill_level *row_levels(const stored_row *r)
+static inline mmk_index row_cluster_count(const stored_row *r)
 {
-    return (fill_level *)(row_columns(r) + r->count);
+    return r->count < LONG_ROW ? 0 : row_columns(r)[r->count];
 }
 
-static inline size_t row_bytes(const row_store *s, mmk_index count)
+static inline cluster *row_clusters(const stored_row *r)
+{
+    return (cluster *)(row_columns(r) + r->count + (r->count >= LONG_ROW));
+}
+
+static inline fill_level *row_levels(const stored_row *r)
+{
+    return (fill_level *)(row_clusters(r) + row_cluster_count(r));
+}
+
+static inline size_t row_bytes(const row_store *s, mmk_index count, mmk_index clusters)
 {
     size_t each = sizeof(scalar) + sizeof(mmk_index) + (s->has_levels ? sizeof(fill_level) : 0);
-    return (sizeof(stored_row) + (size_t)count * each + 7) / 8 * 8;
+    size_t extra = count < LONG_ROW ? 0 : sizeof(mmk_index) + (size_t)clusters * sizeof(cluster);
+    return (sizeof(stored_row) + (size_t)count * each + extra + 7) / 8 * 8;
 }
 
 bool row_store_grow(row_store *s, size_t bytes);
 
 /* Room for a row; NULL when out of memory. */
-static inline stored_row *row_store_add(row_store *s, mmk_index row, mmk_index count)
+static inline stored_row *row_store_add(row_store *s, mmk_index row, mmk_index count,
+                                        mmk_index clusters)
 {
-    size_t bytes = row_bytes(s, count);
+    size_t bytes = row_bytes(s, count, clusters);
     if (bytes > s->room && !row_store_grow(s, bytes))
         return NULL;
     stored_row *r = (stored_row *)s->next;
@@ -54,6 +70,8 @@ static inline stored_row *row_store_add(row_store *s, mmk_index row, mmk_index c
     s->room -= bytes;
     r->row = row;
     r->count = count;
+    if (count >= LONG_ROW)
+        row_columns(r)[count] = clusters;
     return r;
 }
 

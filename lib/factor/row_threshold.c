@@ -11,20 +11,6 @@ static void scatter(eliminator *t)
     t->lower.count = t->upper.count = 0;
 }
 
-/* w -= factor * (row r of U) */
-static void subtract(eliminator *t, scalar factor, const stored_row *r)
-{
-    const mmk_index *columns = row_columns(r);
-    scalar *w = t->w;
-    index_set present = t->present;
-    for (mmk_index p = 0, count = r->count; p < count; p++) {
-        w[columns[p]] -= factor * r->value[p];
-        index_set_add(&present, columns[p]);
-    }
-    t->present = present;
-    t->work += r->count;
-}
-
 /* A small pivot makes small entries of U matter. */
 static double upper_threshold(const elimination *e, const eliminator *t, scalar pivot)
 {
@@ -57,7 +43,8 @@ bool eliminate_by_threshold(elimination *e, eliminator *t, mmk_index i)
         if (hermitian)
             factor = conjugate(r->value[p]) * e->pivot[k];
         append(&t->lower, k, factor * e->inverse_pivot[k]);
-        subtract(t, factor, r);
+        row_subtract(factor, r, w, &t->present);
+        t->work += r->count;
     }
     scalar pivot = w[i];
     w[i] = 0;
@@ -77,6 +64,19 @@ static void note_column(const elimination *e, eliminator *t, mmk_index j)
         index_set_add(&t->due, step);
 }
 
+static void note_new_columns(const elimination *e, eliminator *t, const stored_row *r)
+{
+    const cluster *c = row_clusters(r), *end = c + row_cluster_count(r);
+    for (mmk_index p = 0; c == end && p < r->count; p++)
+        if (!(index_set_from(&t->present, row_columns(r)[p]) & 1))
+            note_column(e, t, row_columns(r)[p]);
+    for (; c < end; c++) {
+        mmk_index j = cluster_column(*c);
+        for (uint64_t new = cluster_mask(*c) & ~index_set_from(&t->present, j); new; new &= new - 1)
+            note_column(e, t, j + __builtin_ctzll(new));
+    }
+}
+
 static bool eliminate_step(elimination *e, eliminator *t, mmk_index k)
 {
     const stored_row *r = await_row(e, k);
@@ -87,12 +87,8 @@ static bool eliminate_step(elimination *e, eliminator *t, mmk_index k)
     if (!(magnitude(factor) * e->weight[k] > e->rules.drop * t->norm))
         return true;
     append(&t->lower, k, factor * e->inverse_pivot[k]);
-    const mmk_index *columns = row_columns(r);
-    for (mmk_index p = 0, count = r->count; p < count; p++) {
-        w[columns[p]] -= factor * r->value[p];
-        if (!index_set_has(&t->present, columns[p]))
-            note_column(e, t, columns[p]);
-    }
+    note_new_columns(e, t, r);
+    row_subtract(factor, r, w, NULL);
     t->work += r->count;
     return true;
 }

@@ -49,6 +49,11 @@ mmk_status pablo_options_parse(mmk_context *ctx, const char *const *settings, pa
     return criterion_parse(ctx, o->criterion, &o->accepts);
 }
 
+mmk_status pablo_options_check(mmk_context *ctx, const char *const *settings)
+{
+    return pablo_options_parse(ctx, settings, &(pablo_options){0});
+}
+
 /* The value that would be x[k] if x were sorted: Hoare's selection. */
 static double select_rank(double *x, mmk_offset count, mmk_offset k)
 {

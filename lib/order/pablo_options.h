@@ -16,6 +16,8 @@ extern const option pablo_option_table[];
 
 /* Parse the settings, and check them against one another. */
 mmk_status pablo_options_parse(mmk_context *ctx, const char *const *settings, pablo_options *o);
+/* The same, for the verdict alone. */
+mmk_status pablo_options_check(mmk_context *ctx, const char *const *settings);
 /* Fill in the defaults that depend on the matrix. */
 mmk_status pablo_options_resolve(mmk_context *ctx, const matrix *a, pablo_options *o);
 

@@ -5,6 +5,20 @@
 
 #include "io/transform.h"
 
+mmk_status partition_from_labels(mmk_context *ctx, arena *memory, mmk_index n,
+                                 const mmk_index *label, partition *p)
+{
+    matrix members, labels = {n, 1, MMK_INTEGER, .borrowed = true, .value = (void *)label};
+    TRY(list_members(ctx, memory, &labels, &members));
+    *p = (partition){0, members.index, ARENA_ZEROED(memory, members.rows + 1, mmk_index)};
+    if (!p->start)
+        return OUT_OF_MEMORY(ctx);
+    for (mmk_index k = 0; k < members.rows; k++)
+        if (members.start[k] < members.start[k + 1])
+            p->start[++p->count] = (mmk_index)members.start[k + 1];
+    return MMK_OK;
+}
+
 mmk_status stream_order_blocks(mmk_context *ctx, mmk_stream *s, const mmk_index *order,
                                mmk_index count, const mmk_index *start)
 {

@@ -4,6 +4,16 @@
 
 #include "io/stream.h"
 
+/* Block k is order[start[k]] to order[start[k + 1] - 1]. */
+typedef struct {
+    mmk_index count;
+    mmk_index *order, *start;
+} partition;
+
+/* One block for each label in use, labels and members both ascending. Labels count from 0. */
+mmk_status partition_from_labels(mmk_context *ctx, arena *memory, mmk_index n,
+                                 const mmk_index *label, partition *p);
+
 /* Put vertex order[i] in place i, and attach the consecutive blocks that `start` bounds. */
 mmk_status stream_order_blocks(mmk_context *ctx, mmk_stream *s, const mmk_index *order,
                                mmk_index count, const mmk_index *start);

@@ -1,0 +1,175 @@
+#include "order/pablo.h"
+
+#include "base/threads.h"
+
+typedef enum { WAITING, QUEUED, PLACED } vertex_state; /* in C, in Q, or in a block */
+
+/* Degrees count both directions, and only entries above delta. */
+struct pablo_vertex {
+    mmk_index previous, next; /* in C or Q, each a ring through its own sentinel */
+    vertex_state state;
+    mmk_index counted_for;         /* the block that the next two refer to */
+    uint32_t inside, large_inside; /* edges to that block: all, and those above gamma */
+    uint32_t degree;               /* edges to that block and to the vertices in no block */
+};
+
+static void unlink_vertex(pablo_vertex *v, mmk_index i)
+{
+    v[v[i].previous].next = v[i].next;
+    v[v[i].next].previous = v[i].previous;
+}
+
+static void move_after(pablo_vertex *v, mmk_index i, mmk_index anchor, vertex_state state)
+{
+    unlink_vertex(v, i);
+    v[i].previous = anchor;
+    v[i].next = v[anchor].next;
+    v[v[anchor].next].previous = i;
+    v[anchor].next = i;
+    v[i].state = state;
+}
+
+static uint32_t edges_above(const neighbour *e, double threshold)
+{
+    return (uint32_t)(e->out > threshold) + (e->in > threshold);
+}
+
+static void place(pablo *x, mmk_index i)
+{
+    pablo_vertex *v = x->v;
+    double delta = x->o->delta, large = fmax(x->o->gamma, delta);
+    unlink_vertex(v, i);
+    v[i].state = PLACED;
+    x->order[x->placed++] = i;
+    for (neighbour e = neighbours(x->graph, i); next_neighbour(x->graph, &e);) {
+        pablo_vertex *w = &v[e.vertex];
+        uint32_t edges = edges_above(&e, delta);
+        if (edges == 0 || w->state == PLACED)
+            continue;
+        if (w->counted_for != x->block) {
+            /* The edges counted so far lead to a finished block, which has left the graph. */
+            w->degree -= w->inside;
+            w->inside = w->large_inside = 0;
+            w->counted_for = x->block;
+        }
+        w->inside += edges;
+        w->large_inside += edges_above(&e, large);
+        if (w->state == WAITING)
+            move_after(v, e.vertex, v[x->queue].previous, QUEUED);
+    }
+}
+
+static bool accepts(const pablo *x, const pablo_vertex *w)
+{
+    const pablo_options *o = x->o;
+    double size = x->placed - x->first;
+    double fullness = size > 1 ? x->edges / (size * (size - 1)) : 0, room = (size + 1) * size;
+    unsigned passed = ((x->edges + w->inside) / room >= o->alpha * fullness ? PASSED_FC : 0) |
+                      (w->inside >= o->beta * w->degree ? PASSED_CC : 0) |
+                      ((x->large_edges + w->large_inside) / room >= o->theta ? PASSED_TFC : 0) |
+                      (w->large_inside >= o->zeta * w->inside ? PASSED_TCC : 0);
+    return o->accepts >> passed & 1;
+}
+
+/* The thesis leaves the order of C open. Its iteration counts come out when a vertex returns to
+ * the front of C, and the next block starts from there. */
+void pablo_grow_block(pablo *x, int64_t most)
+{
+    pablo_vertex *v = x->v;
+    x->block++;
+    x->first = x->placed;
+    x->edges = x->large_edges = 0;
+    place(x, v[x->waiting].next);
+    for (mmk_index i; (i = v[x->queue].next) != x->queue;) {
+        if (x->placed - x->first < most && accepts(x, &v[i])) {
+            x->edges += v[i].inside;
+            x->large_edges += v[i].large_inside;
+            place(x, i);
+        } else {
+            move_after(v, i, x->waiting, WAITING);
+        }
+    }
+}
+
+void pablo_absorb_isolated(pablo *x)
+{
+    for (mmk_index k = x->first, end = x->placed; k < end; k++) {
+        for (neighbour e = neighbours(x->graph, x->order[k]); next_neighbour(x->graph, &e);) {
+            const pablo_vertex *w = &x->v[e.vertex];
+            if (w->state != PLACED && w->counted_for == x->block && w->inside == w->degree)
+                place(x, e.vertex);
+        }
+    }
+}
+
+uint32_t pablo_edges_left(const pablo *x, mmk_index i)
+{
+    uint32_t edges = 0;
+    for (neighbour e = neighbours(x->graph, i); next_neighbour(x->graph, &e);)
+        edges += x->v[e.vertex].state == PLACED ? 0 : edges_above(&e, x->o->delta);
+    return edges;
+}
+
+/* The neighbours will still write off the edges that they counted as inside the block, so they get
+ * them back in advance. */
+void pablo_release(pablo *x, mmk_index i)
+{
+    pablo_vertex *v = x->v;
+    v[i] = (pablo_vertex){.previous = i, .next = i, .degree = pablo_edges_left(x, i)};
+    move_after(v, i, x->waiting, WAITING);
+    for (neighbour e = neighbours(x->graph, i); next_neighbour(x->graph, &e);)
+        if (v[e.vertex].state != PLACED)
+            v[e.vertex].degree += edges_above(&e, x->o->delta);
+}
+
+mmk_index pablo_merge_blocks(const pablo_options *o, mmk_index count, mmk_index *start)
+{
+    mmk_index merged = 1;
+    for (mmk_index k = 1; k < count; k++) {
+        mmk_index before = start[k] - start[merged - 1], size = start[k + 1] - start[k];
+        if ((before >= o->min_block && size >= o->min_block) || before + size > o->max_block)
+            start[merged++] = start[k];
+    }
+    start[merged] = start[count];
+    return merged;
+}
+
+mmk_status pablo_start(mmk_context *ctx, arena *memory, const pablo_options *o,
+                       const digraph *graph, pablo *x)
+{
+    mmk_index n = graph->out.rows;
+    *x = (pablo){.o = o,
+                 .graph = graph,
+                 .v = ARENA_NEW(memory, n + 2, pablo_vertex),
+                 .waiting = n,
+                 .queue = n + 1,
+                 .order = ARENA_NEW(memory, n, mmk_index)};
+    if (memory->failed)
+        return OUT_OF_MEMORY(ctx);
+#pragma omp parallel for num_threads(team_size(ctx, matrix_entries(&x->graph->out)))
+    for (mmk_index i = 0; i < n; i++) {
+        uint32_t degree = 0;
+        for (neighbour e = neighbours(x->graph, i); next_neighbour(x->graph, &e);)
+            degree += edges_above(&e, x->o->delta);
+        x->v[i] = (pablo_vertex){.previous = i > 0 ? i - 1 : n, .next = i + 1, .degree = degree};
+    }
+    x->v[x->waiting] = (pablo_vertex){.previous = n - 1, .next = 0};
+    x->v[x->queue] = (pablo_vertex){.previous = x->queue, .next = x->queue};
+    return MMK_OK;
+}
+
+mmk_status pablo_step(mmk_context *ctx, mmk_stream *s, const char *const *settings,
+                      const char *command, pablo_method *method)
+{
+    pablo_options o;
+    TRY(pablo_options_parse(ctx, settings, &o));
+    TRY(stream_require_square(ctx, s));
+    TRY(pablo_options_resolve(ctx, &s->body, &o));
+    arena scratch = {0};
+    mmk_status status = method(ctx, s, &o, &scratch);
+    arena_free(&scratch);
+    TRY(status);
+    if (!isnan(o.gamma_fraction))
+        o.gamma = NAN; /* the history line must run as it stands */
+    return stream_record(ctx, s, command, pablo_option_table, &o);
+}

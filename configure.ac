@@ -106,6 +106,7 @@ m4_foreach([mmk_part],
    [[CHOLMOD], [cholmod.h], [cholmod_l_start], [cholmod]],
    [[UMFPACK], [umfpack.h], [umfpack_dl_numeric], [umfpack]]],
   [MMK_LIBRARY(mmk_part, [libsuitesparse-dev], [suitesparse-devel])])
+MMK_LIBRARY([METIS], [metis.h], [METIS_PartGraphKway], [metis], [libmetis-dev], [metis-devel])
 
 # Optional libraries
 

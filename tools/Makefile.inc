@@ -7,12 +7,17 @@ tools_libcli_la_SOURCES = \
 LDADD = tools/libcli.la $(CORE_LIBS)
 
 bin_PROGRAMS = \
-    bin/mmconvert bin/mmgen bin/mmget bin/mminfo bin/mmorder-xpablo bin/mmoverlap-obgp \
+    bin/mmconvert bin/mmgen bin/mmget bin/mminfo bin/mmorder-amd bin/mmorder-metis \
+    bin/mmorder-rcm bin/mmorder-upablo bin/mmorder-xpablo bin/mmoverlap-obgp \
     bin/mmprecond bin/mmput bin/mmscale bin/mmsolve bin/mmspy
 bin_mmconvert_SOURCES = tools/mmconvert.c
 bin_mmgen_SOURCES = tools/mmgen.c
 bin_mmget_SOURCES = tools/mmget.c
 bin_mminfo_SOURCES = tools/mminfo.c
+bin_mmorder_amd_SOURCES = tools/mmorder-amd.c
+bin_mmorder_metis_SOURCES = tools/mmorder-metis.c
+bin_mmorder_rcm_SOURCES = tools/mmorder-rcm.c
+bin_mmorder_upablo_SOURCES = tools/mmorder-upablo.c
 bin_mmorder_xpablo_SOURCES = tools/mmorder-xpablo.c
 bin_mmoverlap_obgp_SOURCES = tools/mmoverlap-obgp.c
 bin_mmprecond_SOURCES = tools/mmprecond.c

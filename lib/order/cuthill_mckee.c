@@ -1,4 +1,4 @@
-/* Reverse Cuthill-McKee from a pseudo-peripheral vertex (George and Liu, ACM TOMS 5, 1979). */
+/* Reverse Cuthill-McKee from a pseudo-peripheral vertex, found as by George and Liu. */
 #include <stdlib.h>
 
 #include "order/reorder.h"

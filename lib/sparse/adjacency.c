@@ -102,3 +102,29 @@ mmk_status adjacency_build(mmk_context *ctx, const matrix *a, adjacency *g)
     adjacency_free(&arcs);
     return status;
 }
+
+void adjacency_cut(adjacency *g, const mmk_index *label)
+{
+    mmk_offset p = 0, kept = 0;
+    for (mmk_index i = 0; i < g->n; i++) {
+        for (; p < g->start[i + 1]; p++)
+            if (label[g->index[p]] == label[i])
+                g->index[kept++] = g->index[p];
+        g->start[i + 1] = kept;
+    }
+}
+
+mmk_status adjacency_extract(mmk_context *ctx, const adjacency *g, mmk_index count,
+                             const mmk_index *vertices, const mmk_index *place, adjacency *part)
+{
+    mmk_offset entries = 0, q = 0;
+    for (mmk_index k = 0; k < count; k++)
+        entries += adjacency_degree(g, vertices[k]);
+    TRY(adjacency_new(ctx, count, entries, part));
+    for (mmk_index k = 0; k < count; k++) {
+        for (mmk_offset p = g->start[vertices[k]]; p < g->start[vertices[k] + 1]; p++)
+            part->index[q++] = place[g->index[p]];
+        part->start[k + 1] = q;
+    }
+    return MMK_OK;
+}

@@ -20,4 +20,11 @@ static inline mmk_index adjacency_degree(const adjacency *g, mmk_index i)
 mmk_status adjacency_build(mmk_context *ctx, const matrix *a, adjacency *g);
 void adjacency_free(adjacency *g);
 
+/* Remove every edge whose ends have different labels. */
+void adjacency_cut(adjacency *g, const mmk_index *label);
+/* The graph on `count` ascending vertices, none of which has a neighbour outside the list.
+ * Vertex v becomes place[v], its position in the list. */
+mmk_status adjacency_extract(mmk_context *ctx, const adjacency *g, mmk_index count,
+                             const mmk_index *vertices, const mmk_index *place, adjacency *part);
+
 #endif

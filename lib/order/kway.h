@@ -1,0 +1,19 @@
+/* Blocks of about equal size with few entries between them, by METIS. */
+#ifndef MMK_ORDER_KWAY_H
+#define MMK_ORDER_KWAY_H
+
+#include "order/partition.h"
+
+typedef struct {
+    int parts;
+    bool weighted;
+} kway_options;
+
+extern const option kway_option_table[];
+
+/* Split the graph of A + A^T, for a square sparse A, into exactly `parts` blocks, from 1 to n, none
+ * of them empty. If `weighted`, cutting an edge costs |a(i, j)| + |a(j, i)|. */
+mmk_status partition_kway(mmk_context *ctx, arena *memory, const matrix *a, mmk_index parts,
+                          bool weighted, partition *p);
+
+#endif

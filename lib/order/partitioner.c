@@ -1,0 +1,124 @@
+#include "order/partitioner.h"
+
+#include <metis.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    SEED = 1,
+    SMALLEST_PART = 2,
+    MOST_INEXACT_PARTS = 1 << 14,
+    /* Below this size the k-way method cannot coarsen, and it leaves many parts empty. */
+    SMALLEST_KWAY_PART = 30,
+    /* METIS adds up weights in idx_t, and doubles some of the sums. */
+    TOTAL_WEIGHT = 1 << 28
+};
+
+typedef struct {
+    idx_t n, *start, *index, *weight;
+    idx_t *result; /* for each vertex */
+} metis_graph;
+
+/* Each edge weighs 1, plus its share of what is left of the total. */
+static void round_weights(const float *weight, mmk_offset entries, idx_t *rounded)
+{
+    double sum = 0, spare = fmax(TOTAL_WEIGHT - (double)entries, 0);
+    for (mmk_offset p = 0; p < entries; p++)
+        sum += weight[p];
+    for (mmk_offset p = 0; p < entries; p++)
+        rounded[p] = 1 + (sum > 0 ? (idx_t)(weight[p] / sum * spare) : 0);
+}
+
+static mmk_status convert_graph(mmk_context *ctx, arena *memory, const adjacency *g,
+                                const float *weight, metis_graph *m)
+{
+    mmk_offset entries = g->start[g->n];
+    if (entries > IDX_MAX / 2)
+        return FAIL(ctx, MMK_TOO_LARGE, "%.0f edges are past this METIS library's limit of %.0f",
+                    (double)entries / 2, floor((double)IDX_MAX / 4));
+    bool same_width = sizeof(idx_t) == sizeof(mmk_index);
+    *m = (metis_graph){.n = g->n,
+                       .start = ARENA_NEW(memory, g->n + 1, idx_t),
+                       .index = same_width ? (idx_t *)g->index : ARENA_NEW(memory, entries, idx_t),
+                       .weight = weight ? ARENA_NEW(memory, entries, idx_t) : NULL,
+                       .result = ARENA_NEW(memory, g->n, idx_t)};
+    if (memory->failed)
+        return OUT_OF_MEMORY(ctx);
+    for (mmk_index i = 0; i <= g->n; i++)
+        m->start[i] = (idx_t)g->start[i];
+    for (mmk_offset p = 0; !same_width && p < entries; p++)
+        m->index[p] = g->index[p];
+    if (weight)
+        round_weights(weight, entries, m->weight);
+    return MMK_OK;
+}
+
+/* METIS prints when an allocation fails, so first ask for about as much as it will. */
+static bool has_room(const metis_graph *m)
+{
+    void *volatile trial = NEW(6 * (int64_t)m->start[m->n] + 40 * (int64_t)m->n, idx_t);
+    bool granted = trial != NULL;
+    free(trial);
+    return granted;
+}
+
+/* METIS seeds and draws on the C library's generator. It gets a state of its own, which leaves the
+ * program's sequence undisturbed. */
+static int call_metis(metis_graph *m, idx_t parts)
+{
+    idx_t options[METIS_NOPTIONS], constraints = 1, cut;
+    METIS_SetDefaultOptions(options);
+    options[METIS_OPTION_SEED] = SEED;
+    int outcome;
+#pragma omp critical(mmk_metis)
+    {
+        int32_t state[32];
+        char *saved = initstate(SEED, (char *)state, sizeof state);
+        outcome =
+            (m->n / parts < SMALLEST_KWAY_PART ? METIS_PartGraphRecursive : METIS_PartGraphKway)(
+                &m->n, &constraints, m->start, m->index, NULL, NULL, m->weight, &parts, NULL, NULL,
+                options, &cut, m->result);
+        setstate(saved);
+    }
+    return outcome;
+}
+
+static mmk_status run_metis(mmk_context *ctx, metis_graph *m, idx_t parts, mmk_index *label)
+{
+    int outcome = has_room(m) ? call_metis(m, parts) : METIS_ERROR_MEMORY;
+    if (outcome == METIS_ERROR_MEMORY)
+        return OUT_OF_MEMORY(ctx);
+    /* It traps SIGTERM, and reports a failed allocation in a nested call in the same way. */
+    if (outcome != METIS_OK)
+        return FAIL(ctx, MMK_TOO_LARGE, "METIS ran out of memory, or was interrupted");
+    for (idx_t i = 0; i < m->n; i++)
+        label[i] = (mmk_index)m->result[i];
+    return MMK_OK;
+}
+
+/* METIS prints to standard output when a bisection leaves it no vertices to divide further. That
+ * happens when parts outnumber vertices, and from some 30000 parts on, where their shares no longer
+ * add up to 1 in single precision. The shares of a power of two are exact. */
+static mmk_index bearable_parts(mmk_index n, mmk_index parts)
+{
+    if (parts > n / SMALLEST_PART)
+        parts = n / SMALLEST_PART;
+    return parts > MOST_INEXACT_PARTS ? 1 << ilogb(parts) : parts;
+}
+
+mmk_status metis_partition(mmk_context *ctx, const adjacency *g, const float *weight,
+                           mmk_index parts, mmk_index *part)
+{
+    parts = bearable_parts(g->n, parts);
+    if (parts < 2 || g->start[g->n] == 0) { /* one part makes METIS divide by zero */
+        memset(part, 0, (size_t)g->n * sizeof *part);
+        return MMK_OK;
+    }
+    arena scratch = {0};
+    metis_graph m;
+    mmk_status status = convert_graph(ctx, &scratch, g, weight, &m);
+    if (status == MMK_OK)
+        status = run_metis(ctx, &m, parts, part);
+    arena_free(&scratch);
+    return status;
+}

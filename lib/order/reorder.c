@@ -1,0 +1,112 @@
+/* The mmorder-rcm and mmorder-amd steps: an ordering of the whole matrix, or of each block. */
+#include "order/reorder.h"
+
+#include "base/threads.h"
+#include "io/transform.h"
+#include "order/partition.h"
+#include "order/quality.h"
+
+typedef struct {
+    const char *command, *quantity;
+    mmk_status (*order)(mmk_context *ctx, adjacency *g, mmk_index *order);
+    mmk_status (*measure)(mmk_context *ctx, const adjacency *g, const mmk_index *order,
+                          mmk_offset *quantity);
+} method;
+
+typedef struct {
+    const method *method;
+    adjacency graph; /* without the edges between blocks */
+    partition blocks;
+    mmk_index *place; /* of each vertex in its block */
+    mmk_index *local; /* the blocks' own orderings, one after another */
+    mmk_index *order;
+} reordering;
+
+/* The members of a block share out among themselves the positions that they hold. */
+static mmk_status order_block(const reordering *r, mmk_index k)
+{
+    mmk_context quiet = worker_context();
+    mmk_index first = r->blocks.start[k], size = r->blocks.start[k + 1] - first;
+    const mmk_index *member = r->blocks.order + first;
+    for (mmk_index m = 0; m < size; m++)
+        r->place[member[m]] = m;
+    adjacency g;
+    TRY(adjacency_extract(&quiet, &r->graph, size, member, r->place, &g));
+    TRY(r->method->order(&quiet, &g, r->local + first));
+    for (mmk_index m = 0; m < size; m++)
+        r->order[member[m]] = member[r->local[first + m]];
+    return MMK_OK;
+}
+
+static mmk_status order_blocks(mmk_context *ctx, const reordering *r)
+{
+    mmk_index count = r->blocks.count;
+    int team = team_size(ctx, count > 1 ? 8 * r->graph.start[r->graph.n] : 0);
+    bool failed = false;
+#pragma omp parallel for schedule(dynamic) reduction(|| : failed) num_threads(team)
+    for (mmk_index k = 0; k < count; k++) {
+        if (thread_number() == 0)
+            report_progress(ctx, "ordering", k, count);
+        failed = failed || order_block(r, k) != MMK_OK;
+    }
+    return failed ? OUT_OF_MEMORY(ctx) : MMK_OK;
+}
+
+static mmk_status report_gain(mmk_context *ctx, const reordering *r)
+{
+    mmk_offset before, after;
+    TRY(r->method->measure(ctx, &r->graph, NULL, &before));
+    TRY(r->method->measure(ctx, &r->graph, r->order, &after));
+    log_message(ctx, MMK_DETAIL, "%s%s: %.0f before, %.0f after", r->method->quantity,
+                r->blocks.count > 1 ? ", inside the blocks" : "", (double)before, (double)after);
+    return MMK_OK;
+}
+
+static mmk_status find_order(mmk_context *ctx, const mmk_stream *s, reordering *r, arena *scratch)
+{
+    mmk_index n = s->body.rows;
+    const mmk_index *label = stream_values(s, "blocks");
+    if (!label)
+        label = ARENA_ZEROED(scratch, n, mmk_index);
+    r->place = ARENA_NEW(scratch, n, mmk_index);
+    r->local = ARENA_NEW(scratch, n, mmk_index);
+    r->order = ARENA_NEW(scratch, n, mmk_index);
+    if (scratch->failed)
+        return OUT_OF_MEMORY(ctx);
+    TRY(partition_from_labels(ctx, scratch, n, label, &r->blocks));
+    TRY(adjacency_build(ctx, &s->body, &r->graph));
+    if (r->blocks.count > 1)
+        adjacency_cut(&r->graph, label);
+    TRY(order_blocks(ctx, r));
+    return ctx->log ? report_gain(ctx, r) : MMK_OK;
+}
+
+static mmk_status reorder(mmk_context *ctx, mmk_stream *s, const char *const *settings,
+                          const method *m)
+{
+    static const option no_options[] = {{0}};
+    TRY(options_parse(ctx, no_options, settings, NULL));
+    TRY(stream_require_square(ctx, s));
+    reordering r = {.method = m};
+    arena scratch = {0};
+    mmk_status status = find_order(ctx, s, &r, &scratch);
+    adjacency_free(&r.graph);
+    if (status == MMK_OK)
+        status = stream_permute(ctx, s, r.order);
+    arena_free(&scratch);
+    TRY(status);
+    return stream_record(ctx, s, m->command, no_options, NULL);
+}
+
+mmk_status mmk_order_rcm(mmk_context *ctx, mmk_stream *stream, const char *const *settings)
+{
+    static const method rcm = {"mmorder-rcm", "half-bandwidth", order_graph_rcm, order_bandwidth};
+    return reorder(ctx, stream, settings, &rcm);
+}
+
+mmk_status mmk_order_amd(mmk_context *ctx, mmk_stream *stream, const char *const *settings)
+{
+    static const method amd = {"mmorder-amd", "entries below the diagonal of a Cholesky factor",
+                               order_graph_amd, order_factor_size};
+    return reorder(ctx, stream, settings, &amd);
+}

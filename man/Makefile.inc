@@ -3,6 +3,10 @@ dist_man_MANS = \
 	man/mmgen.1 \
 	man/mmget.1 \
 	man/mminfo.1 \
+	man/mmorder-amd.1 \
+	man/mmorder-metis.1 \
+	man/mmorder-rcm.1 \
+	man/mmorder-upablo.1 \
 	man/mmorder-xpablo.1 \
 	man/mmoverlap-obgp.1 \
 	man/mmprecond.1 \

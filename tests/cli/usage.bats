@@ -38,6 +38,8 @@ source "$BATS_TEST_DIRNAME/common.bash"
         'mmsolve --restart 0' 'mmsolve --tol' 'mmscale -j 0' 'mmscale --quiet=yes' \
         'mmorder-xpablo --min-block 9 --max-block 8' 'mmorder-xpablo --criterion "fc or"' \
         'mmorder-xpablo --gamma 1 --gamma-fraction 0.5' 'mmscale -B --text' \
+        'mmorder-metis --parts 0' 'mmorder-metis --parts 2.5' 'mmorder-rcm --parts 2' \
+        'mmorder-upablo --min-block 9 --max-block 8' 'mmorder-upablo --criterion "fc or"' \
         'mmsolve -p none --precond-from A.mtx'; do
         fails 2 ' --' "$command </dev/null"
     done

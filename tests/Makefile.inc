@@ -10,7 +10,9 @@ script_tests = \
     tests/numeric/edge_cases.py \
     tests/numeric/formats.py \
     tests/numeric/generating.py \
+    tests/numeric/incomplete.py \
     tests/numeric/inspecting.py \
+    tests/numeric/ordering.py \
     tests/numeric/pipeline.py \
     tests/numeric/putting.py \
     tests/numeric/reading.py \

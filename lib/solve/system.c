@@ -273,7 +273,7 @@ static mmk_status choose_krylov(mmk_context *ctx, const solve_options *o, linear
     if (short_recurrence && !m->symmetric)
         return FAIL(ctx, MMK_BAD_USAGE,
                     "--krylov %s needs a symmetric preconditioner, and %s %s is not; use -p "
-                    "block-gs,sweep=symmetric or -p schwarz,variant=symmetric, or --krylov gmres",
+                    "ict, block-gs,sweep=symmetric or schwarz,variant=symmetric, or --krylov gmres",
                     krylov_name(sys->krylov), sys->stored ? "the stored" : "this", m->method->name);
     if (m->variable &&
         (sys->left || (sys->krylov != KRYLOV_FGMRES && sys->krylov != KRYLOV_RICHARDSON)))

@@ -64,6 +64,16 @@ static mmk_status pipeline(mmk_context *ctx, trial *p)
     return mmk_solve(ctx, p->stream, NULL, &p->solution);
 }
 
+static mmk_status orderings(mmk_context *ctx, trial *p)
+{
+    TRY(mmk_read(ctx, p->input, NULL, &p->stream));
+    TRY(mmk_order_rcm(ctx, p->stream, NULL));
+    TRY(mmk_order_metis(ctx, p->stream, SETTINGS("parts=3", "weighted")));
+    TRY(mmk_order_amd(ctx, p->stream, NULL));
+    TRY(mmk_order_upablo(ctx, p->stream, SETTINGS("max-block=2")));
+    return mmk_solve(ctx, p->stream, SETTINGS(p->spec), &p->solution);
+}
+
 static mmk_status inspection(mmk_context *ctx, trial *p)
 {
     TRY(mmk_read(ctx, p->input, NULL, &p->stream));
@@ -133,6 +143,12 @@ static void the_pipeline_with_cholmod(void **state)
               (trial){.input = NULL, "precond=schwarz,variant=additive", "binary"});
 }
 
+static void the_other_orderings(void **state)
+{
+    fail_each(*state, orderings,
+              (trial){.input = sample(*state, "harwell/vectors.rua"), "precond=block-gs", NULL});
+}
+
 static void umfpack_and_nesting(void **state)
 {
     fail_each(*state, inspection,
@@ -166,6 +182,7 @@ int main(void)
     wrap_suitesparse();
     const struct CMUnitTest tests[] = {
         UNIT_TEST(the_pipeline_with_klu), UNIT_TEST(the_pipeline_with_cholmod),
-        UNIT_TEST(umfpack_and_nesting), UNIT_TEST(untidy_text_and_auto), UNIT_TEST(a_bundle)};
+        UNIT_TEST(the_other_orderings),   UNIT_TEST(umfpack_and_nesting),
+        UNIT_TEST(untidy_text_and_auto),  UNIT_TEST(a_bundle)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

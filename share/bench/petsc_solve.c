@@ -1,7 +1,8 @@
-/* The peer of "mmsolve -p schwarz": PETSc's GMRES(50) with multiplicative PCASM and LU on the
- * stream's own cover. Both solve A x = A 1 to a true residual of 1e-8, preconditioned on the right.
+/* The peer of mmsolve: PETSc's GMRES(50), with multiplicative PCASM and LU if the stream has a
+ * cover, and otherwise with what the options say. It solves A x = A 1 to a true residual of 1e-8,
+ * preconditioned on the right.
  *
- *     petsc_asm STREAM [PETSc option]...
+ *     petsc_solve STREAM [PETSc option]...
  *
  * prints the set-up and solve seconds, the iterations and the true relative residual. */
 #include <petscksp.h>
@@ -26,31 +27,37 @@ static PetscErrorCode make_matrix(mmk_context *ctx, mmk_stream *s, Mat *a)
     return PetscFree(start);
 }
 
-static PetscErrorCode make_solver(Mat a, const matrix *members, KSP *ksp)
+static PetscErrorCode use_cover(PC pc, const matrix *members)
 {
     IS *sets;
-    PC pc;
     PetscCall(PetscMalloc1(members->rows, &sets));
     for (mmk_index k = 0; k < members->rows; k++)
         PetscCall(ISCreateGeneral(PETSC_COMM_SELF,
                                   (PetscInt)(members->start[k + 1] - members->start[k]),
                                   members->index + members->start[k], PETSC_USE_POINTER, &sets[k]));
-    PetscCall(KSPCreate(PETSC_COMM_SELF, ksp));
-    PetscCall(KSPSetOperators(*ksp, a, a));
-    PetscCall(KSPSetType(*ksp, KSPGMRES));
-    PetscCall(KSPGMRESSetRestart(*ksp, 50));
-    PetscCall(KSPSetPCSide(*ksp, PC_RIGHT));
-    PetscCall(KSPSetTolerances(*ksp, 1e-8, 0, PETSC_DEFAULT, 1000));
-    PetscCall(KSPGetPC(*ksp, &pc));
     PetscCall(PCSetType(pc, PCASM));
     PetscCall(PCASMSetType(pc, PC_ASM_BASIC));
     PetscCall(PCASMSetLocalType(pc, PC_COMPOSITE_MULTIPLICATIVE));
     PetscCall(PCASMSetOverlap(pc, 0));
     PetscCall(PCASMSetLocalSubdomains(pc, members->rows, sets, NULL));
-    PetscCall(KSPSetFromOptions(*ksp));
     for (mmk_index k = 0; k < members->rows; k++)
         PetscCall(ISDestroy(&sets[k]));
     return PetscFree(sets);
+}
+
+static PetscErrorCode make_solver(Mat a, const matrix *members, KSP *ksp)
+{
+    PC pc;
+    PetscCall(KSPCreate(PETSC_COMM_SELF, ksp));
+    PetscCall(KSPSetOperators(*ksp, a, a));
+    PetscCall(KSPSetType(*ksp, KSPGMRES));
+    PetscCall(KSPGMRESSetRestart(*ksp, 50));
+    PetscCall(KSPSetNormType(*ksp, KSP_NORM_UNPRECONDITIONED));
+    PetscCall(KSPSetTolerances(*ksp, 1e-8, 0, PETSC_DEFAULT, 1000));
+    PetscCall(KSPGetPC(*ksp, &pc));
+    if (members->start)
+        PetscCall(use_cover(pc, members));
+    return KSPSetFromOptions(*ksp);
 }
 
 static PetscErrorCode measure(Mat a, KSP ksp)
@@ -82,11 +89,11 @@ int main(int argc, char **argv)
 {
     mmk_context ctx = worker_context();
     mmk_stream *s = NULL;
-    matrix members;
+    matrix members = {0};
     if (argc < 2 || mmk_read(&ctx, argv[1], NULL, &s) != MMK_OK || s->body.field != MMK_REAL ||
-        !stream_matrix(s, "cover") ||
-        list_members(&ctx, NULL, stream_matrix(s, "cover"), &members) != MMK_OK) {
-        fprintf(stderr, "petsc_asm: needs a real stream with a cover. %s\n", ctx.message);
+        (stream_matrix(s, "cover") &&
+         list_members(&ctx, NULL, stream_matrix(s, "cover"), &members) != MMK_OK)) {
+        fprintf(stderr, "petsc_solve: needs a real stream. %s\n", ctx.message);
         return 1;
     }
     /* PETSc's LU does not pivot, and by default gives up on a pivot that is merely small. */

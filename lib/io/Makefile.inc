@@ -19,6 +19,7 @@ plain_sources += \
     lib/io/source.c lib/io/source.h lib/io/source_gzip.c lib/io/source_text.c \
     lib/io/spelling.c lib/io/spelling.h \
     lib/io/stream.c lib/io/stream.h \
+    lib/io/stripe_labels.c lib/io/stripe_labels.h \
     lib/io/transform.c lib/io/transform.h \
     lib/io/validate.c lib/io/validate.h \
     lib/io/write.c lib/io/write.h lib/io/write_plain.c lib/io/write_text.c

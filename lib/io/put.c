@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "io/stripe_labels.h"
 #include "io/transform.h"
 #include "sparse/permute.h"
 
@@ -31,16 +32,18 @@ static mmk_status take_column(mmk_context *ctx, put *p, mmk_index n)
     return MMK_OK;
 }
 
-/* Whole numbers, made to count from 0, each under `bound`. */
-static mmk_status take_indices(mmk_context *ctx, put *p, mmk_index n, mmk_index bound,
-                               mmk_index **indices)
+static int base_of(const put *p, const double *x, mmk_index n)
 {
-    TRY(take_column(ctx, p, n));
-    const double *x = p->column.value;
     bool has_zero = false;
     for (mmk_index i = 0; i < n; i++)
         has_zero = has_zero || x[i] == 0;
-    int base = has_zero || p->o.reading.zero_based ? 0 : 1;
+    return has_zero || p->o.reading.zero_based ? 0 : 1;
+}
+
+/* Whole numbers, made to count from 0, each under `bound`. */
+static mmk_status to_indices(mmk_context *ctx, put *p, const double *x, mmk_index n, int base,
+                             mmk_index bound, mmk_index **indices)
+{
     if (!(*indices = ARENA_NEW(&p->scratch, n, mmk_index)))
         return OUT_OF_MEMORY(ctx);
     for (mmk_index i = 0; i < n; i++) {
@@ -51,6 +54,14 @@ static mmk_status take_indices(mmk_context *ctx, put *p, mmk_index n, mmk_index 
         (*indices)[i] = (mmk_index)(x[i] - base);
     }
     return MMK_OK;
+}
+
+static mmk_status take_indices(mmk_context *ctx, put *p, mmk_index n, mmk_index bound,
+                               mmk_index **indices)
+{
+    TRY(take_column(ctx, p, n));
+    const double *x = p->column.value;
+    return to_indices(ctx, p, x, n, base_of(p, x, n), bound, indices);
 }
 
 /* Once the numbers have passed every check, so that a failure stays one line. */
@@ -150,6 +161,33 @@ static mmk_status put_labels(mmk_context *ctx, put *p)
     return stream_attach_structure(ctx, s, p->name, &labels);
 }
 
+/* A stripe of 0 marks an interface, so only the grid lines can count from 0. */
+static mmk_status put_stripes(mmk_context *ctx, put *p)
+{
+    mmk_index n = p->stream->body.rows, *line, *stripe;
+    TRY(take_vectors(ctx, p->path, &p->given->body, n, &p->column));
+    if (p->column.cols != 2 || p->column.field != MMK_REAL)
+        return FAIL(ctx, MMK_BAD_INPUT, "%s: stripes needs two columns: grid line and stripe",
+                    p->path);
+    const double *x = p->column.value;
+    TRY(to_indices(ctx, p, x, n, base_of(p, x, n), n, &line));
+    TRY(to_indices(ctx, p, x + n, n, 0, n + 1, &stripe));
+    matrix labels;
+    TRY(matrix_new_dense(ctx, NULL, n, 2, MMK_INTEGER, &labels));
+    mmk_index *label = labels.value;
+    for (mmk_index i = 0; i < n; i++) {
+        label[i] = line[i];
+        label[(mmk_offset)n + i] = stripe[i] - 1;
+    }
+    const char *fault = stripe_labels_fault(&labels, n, stripe);
+    if (fault) {
+        matrix_free(&labels);
+        return FAIL(ctx, MMK_BAD_INPUT, "%s: %s", p->path, fault);
+    }
+    note_base(ctx, p, line);
+    return stream_attach_structure(ctx, p->stream, p->name, &labels);
+}
+
 static mmk_status put_vectors(mmk_context *ctx, put *p)
 {
     mmk_stream *s = p->stream;
@@ -180,6 +218,7 @@ static const struct kind {
     {"cover", put_whole_cover, false},    {"levels", put_labels, false},
     {"colors", put_labels, true},         {"fields", put_labels, false},
     {"rhs", put_vectors, true},           {"solution", put_vectors, true},
+    {"stripes", put_stripes, false},
 };
 
 static mmk_status find_kind(mmk_context *ctx, const char *name, const struct kind **kind)

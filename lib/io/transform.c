@@ -32,6 +32,7 @@ static const struct {
     {"cover", SCALING | SYMMETRIC_PERMUTATION, true},
     {"levels", SCALING | SYMMETRIC_PERMUTATION, true},
     {"fields", SCALING | SYMMETRIC_PERMUTATION, true},
+    {"stripes", SCALING, false}, /* it does not record places within a line */
     {"colors", ANY_CHANGE, true},
 };
 enum { RULE_COUNT = sizeof rules / sizeof *rules };

@@ -7,6 +7,7 @@
 
 #include "base/simd.h"
 #include "base/threads.h"
+#include "io/stripe_labels.h"
 #include "sparse/permute.h"
 
 mmk_status check_size(mmk_context *ctx, int64_t rows, int64_t cols, int64_t entries)
@@ -145,6 +146,11 @@ static bool is_cover(const matrix *a, mmk_index n, mmk_index *used)
     return used[a->cols - 1] && is_gapless(used, a->cols);
 }
 
+static bool is_stripes(const matrix *a, mmk_index n, mmk_index *work)
+{
+    return !stripe_labels_fault(a, n, work);
+}
+
 /* What an attachment has a row for. */
 typedef enum { EACH_ROW, EACH_COLUMN, EACH_OF_SQUARE } extent;
 
@@ -163,6 +169,7 @@ static const struct {
     {"levels", EACH_OF_SQUARE, is_partition, "a level for each column, numbered from 1"},
     {"colors", EACH_COLUMN, is_partition, "a colour for each column, numbered from 1"},
     {"fields", EACH_OF_SQUARE, is_fields, "1 or 2 for each column"},
+    {"stripes", EACH_OF_SQUARE, is_stripes, "whole grid lines in stripes, with interfaces between"},
     {"rhs", EACH_ROW, is_vectors, "an array of finite numbers with the matrix's rows"},
     {"solution", EACH_COLUMN, is_vectors, "an array of finite numbers with a row for each unknown"},
 };

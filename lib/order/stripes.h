@@ -1,0 +1,76 @@
+/* A five-point grid cut into twisted stripes of lines (Magolu monga Made, Fig. 2).
+ *
+ * Grid lines count from the bottom. One interface line lies between each two stripes. The lower
+ * half of the stripes, rounded up, is eliminated upwards, starting from the bottom stripe; then
+ * the others downwards, starting from the top one; then the interface lines in the same way, with
+ * the one where the halves meet last of all. */
+#ifndef MMK_ORDER_STRIPES_H
+#define MMK_ORDER_STRIPES_H
+
+#include "io/stream.h"
+
+enum { NO_LINE = -1 };
+
+/* Lines are named here by their positions in the order of elimination. */
+typedef struct {
+    mmk_index first, end; /* its lines are first, ..., end - 1 */
+    mmk_index head, tail; /* the interface lines that its first and last lines touch, or NO_LINE */
+} stripe;
+
+/* It is the tail of its owner, and the head of the other stripe; but the last is a tail of both. */
+typedef struct {
+    mmk_index line;
+    mmk_index owner, other;
+} stripe_interface;
+
+typedef struct {
+    mmk_index length, lines, parts; /* unknowns in a line; lines; stripes */
+    mmk_index *start;               /* grid line g is rows start[g], ..., start[g] + length - 1 */
+    mmk_index *order;               /* the grid lines in the order of elimination */
+    stripe *stripes;                /* in that order */
+    stripe_interface *interfaces;   /* likewise; parts - 1 of them */
+} stripe_layout;
+
+/* The first row of the line that is eliminated k-th. */
+static inline mmk_index line_start(const stripe_layout *layout, mmk_index k)
+{
+    return layout->start[layout->order[k]];
+}
+
+/* Each may be OPT_UNSET. */
+typedef struct {
+    int parts, line;
+} stripe_options;
+
+/* Rows of an option table, for a struct that begins with a stripe_options. */
+#define STRIPE_OPTION(member, argument, words)                                                     \
+    {                                                                                              \
+#member, OPT_INTEGER, offsetof(stripe_options, member), argument,                          \
+            .min = 1, .max = INT32_MAX, .help = words                                              \
+    }
+#define STRIPE_OPTIONS                                                                             \
+    STRIPE_OPTION(                                                                                 \
+        parts, "P",                                                                                \
+        "the number of stripes (default: the stream's, else 1 to 16 by the number of lines)"),     \
+        STRIPE_OPTION(line, "W", "the unknowns in a grid line (default: detected)")
+
+extern const option stripe_option_table[];
+
+/* Lay out the square sparse A, having checked that each nonzero joins neighbours in the grid. The
+ * lines lie where the `stripes` of `structure` say, or without them in lexicographic order. The
+ * names give the user's numbering. They and `structure` may be NULL. */
+mmk_status stripes_lay_out(mmk_context *ctx, arena *memory, const matrix *a,
+                           const mmk_stream *structure, stripe_options wanted,
+                           const mmk_index *row_names, const mmk_index *column_names,
+                           stripe_layout *layout);
+
+/* The p for which A(p, p) is in the order of elimination. A failure shows in the arena. */
+mmk_index *stripes_permutation(arena *memory, const stripe_layout *layout);
+
+/* To and from the form of the attachment. Labels must have passed stripe_labels_fault(). */
+mmk_status stripes_to_labels(mmk_context *ctx, arena *memory, const stripe_layout *layout,
+                             matrix *labels);
+mmk_status stripes_from_labels(mmk_context *ctx, arena *memory, const matrix *labels,
+                               stripe_layout *layout);
+
+#endif

@@ -8,6 +8,7 @@
 #include "inspect/facts.h"
 #include "io/header.h"
 #include "io/sink.h"
+#include "order/stripes.h"
 #include "precond/precondition.h"
 
 const option describe_option_table[] = {
@@ -191,6 +192,25 @@ static mmk_status describe_cover(mmk_context *ctx, page *p, const attachment *a)
     return MMK_OK;
 }
 
+static mmk_status describe_stripes(mmk_context *ctx, page *p, const attachment *a)
+{
+    stripe_layout layout;
+    TRY(stripes_from_labels(ctx, &p->memory, &a->data, &layout));
+    mmk_index thinnest = layout.lines, thickest = 0;
+    for (const stripe *s = layout.stripes; s < layout.stripes + layout.parts; s++) {
+        thinnest = s->end - s->first < thinnest ? s->end - s->first : thinnest;
+        thickest = s->end - s->first > thickest ? s->end - s->first : thickest;
+    }
+    json_integer(&p->j, "count", layout.parts);
+    json_integer(&p->j, "thinnest", thinnest);
+    json_integer(&p->j, "thickest", thickest);
+    json_integer(&p->j, "lines", layout.lines);
+    json_integer(&p->j, "line_length", layout.length);
+    LINE(p, a->name, "%d, of %d to %d lines, in a grid of %d line%s of %d", layout.parts, thinnest,
+         thickest, layout.lines, plural(layout.lines), layout.length);
+    return MMK_OK;
+}
+
 static mmk_status describe_permutation(mmk_context *ctx, page *p, const attachment *a)
 {
     (void)ctx;
@@ -254,11 +274,12 @@ static mmk_status describe_attachment(mmk_context *ctx, page *p, const attachmen
     static const struct {
         const char *name;
         mmk_status (*describe)(mmk_context *ctx, page *p, const attachment *a);
-    } kinds[] = {{"row-perm", describe_permutation}, {"col-perm", describe_permutation},
-                 {"row-scale", describe_scaling},    {"col-scale", describe_scaling},
-                 {"blocks", describe_labels},        {"levels", describe_labels},
-                 {"colors", describe_labels},        {"fields", describe_labels},
-                 {"cover", describe_cover},          {"precond", describe_preconditioner}};
+    } kinds[] = {{"row-perm", describe_permutation},  {"col-perm", describe_permutation},
+                 {"row-scale", describe_scaling},     {"col-scale", describe_scaling},
+                 {"blocks", describe_labels},         {"levels", describe_labels},
+                 {"colors", describe_labels},         {"fields", describe_labels},
+                 {"cover", describe_cover},           {"stripes", describe_stripes},
+                 {"precond", describe_preconditioner}};
     for (size_t k = 0; k < sizeof kinds / sizeof *kinds; k++)
         if (strcmp(a->name, kinds[k].name) == 0)
             return kinds[k].describe(ctx, p, a);

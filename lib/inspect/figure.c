@@ -180,7 +180,7 @@ static void draw_key(figure *f, double y)
         snprintf(blocks, sizeof blocks, "%d block%s", r->blocks.count,
                  r->blocks.count > 1 ? "s" : "");
     const char *names[] = {r->region ? blocks : NULL, r->has_overlap ? "overlap" : NULL,
-                           r->levels.count > 1 ? "level boundaries" : NULL};
+                           r->levels.count > 1 ? r->levels_caption : NULL};
     double x = f->plot.x;
     for (int k = 0; k < 3; k++) {
         if (!names[k])

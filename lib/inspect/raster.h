@@ -26,6 +26,7 @@ typedef struct {
     uint8_t *region;      /* likewise, or NULL with no blocks */
     bool has_overlap;
     boundaries blocks, levels;      /* none unless they are contiguous */
+    const char *levels_caption;     /* stripes may stand in for the levels */
     double low, high;               /* log10 of the magnitudes at the two ends of the scale */
     bool clipped_low, clipped_high; /* some lie beyond them */
     mmk_offset nonzeros;

@@ -8,6 +8,7 @@
 #include "inspect/figure.h"
 #include "inspect/png_file.h"
 #include "io/sink.h"
+#include "io/stripe_labels.h"
 #include "order/partition.h"
 #include "sparse/permute.h"
 
@@ -68,6 +69,7 @@ mmk_status spy_options_parse(mmk_context *ctx, const char *path, const char *con
 /* What is drawn. Its matrices borrow. */
 typedef struct {
     matrix a, blocks, cover, levels;
+    bool striped; /* the levels stand for stripes */
     mmk_stream *piece;
     arena memory;
 } subject;
@@ -92,6 +94,17 @@ static mmk_status group_by_blocks(mmk_context *ctx, subject *s)
     return MMK_OK;
 }
 
+/* Each stripe is drawn as a level, and the interfaces together as one more. */
+static mmk_status take_stripes(mmk_context *ctx, const matrix *labels, subject *s)
+{
+    const mmk_index *number = (const mmk_index *)labels->value + labels->rows;
+    TRY(matrix_new_dense(ctx, &s->memory, labels->rows, 1, MMK_INTEGER, &s->levels));
+    for (mmk_index i = 0; i < labels->rows; i++)
+        ((mmk_index *)s->levels.value)[i] = number[i] - ON_INTERFACE;
+    s->striped = true;
+    return MMK_OK;
+}
+
 static mmk_status choose_subject(mmk_context *ctx, const mmk_stream *stream, const spy_options *o,
                                  subject *s)
 {
@@ -108,6 +121,8 @@ static mmk_status choose_subject(mmk_context *ctx, const mmk_stream *stream, con
     for (int k = 0; k < 3; k++)
         if (stream_matrix(stream, names[k]))
             *structure[k] = *stream_matrix(stream, names[k]);
+    if (!s->levels.value && stream_matrix(stream, "stripes"))
+        TRY(take_stripes(ctx, stream_matrix(stream, "stripes"), s));
     return o->group ? group_by_blocks(ctx, s) : MMK_OK;
 }
 
@@ -121,11 +136,12 @@ static mmk_status draw(mmk_context *ctx, subject *s, const spy_options *o, text 
     TRY(raster_make(ctx, &s->memory, &s->a, width, height, o->min, o->max, &r));
     TRY(raster_add_structure(ctx, &s->memory, if_there(&s->blocks), if_there(&s->cover),
                              if_there(&s->levels), &r));
-    if (s->blocks.value && r.blocks.count == 0)
+    r.levels_caption = s->striped ? "stripe boundaries" : "level boundaries";
+    if (s->blocks.value && r.blocks.count == 0 && !(s->striped && r.levels.count > 0))
         log_message(ctx, MMK_NOTE, "the blocks are not contiguous; --group brings each together");
     if (s->levels.value && r.levels.count == 0)
-        log_message(ctx, MMK_NOTE,
-                    "the levels are not contiguous, so they have no boundaries to draw");
+        log_message(ctx, MMK_NOTE, "the %s are not contiguous, so they have no boundaries to draw",
+                    s->striped ? "stripes" : "levels");
     const char *title = o->no_title ? "" : o->title ? o->title : o->attachment ? o->attachment : "";
     if (o->type == SPY_PNG || o->type == SPY_SVG)
         return draw_figure(ctx, &r, o->size, title, o->type == SPY_SVG, out);

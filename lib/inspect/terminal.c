@@ -131,7 +131,9 @@ static void draw_legend(const screen *s)
             text_printf(s->out, "  %s", REGION_MARKS[region]);
         text_add(s->out, region == IN_BLOCK ? " blocks" : " overlap");
     }
-    text_add(s->out, r->levels.count > 1 ? "  \u252c level boundaries\n" : "\n");
+    if (r->levels.count > 1)
+        text_printf(s->out, "  \u252c %s", r->levels_caption);
+    text_add(s->out, "\n");
 }
 
 void draw_for_terminal(const raster *r, const char *title, bool colored, text *out)

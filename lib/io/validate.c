@@ -59,6 +59,11 @@ VECTORISED static bool is_finite(const matrix *a)
     return bad == 0;
 }
 
+bool has_finite_values(const matrix *a)
+{
+    return is_finite(a);
+}
+
 /* In memory an integer is one less than in text, where it runs from 0 to INT32_MAX. */
 static bool has_valid_integers(const matrix *a)
 {

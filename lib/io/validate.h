@@ -10,6 +10,9 @@ enum { MOST_ROWS = 2000000000, MOST_ATTACHMENTS = 1 << 26, LONGEST_TEXT = 64 << 
  * must have entries to match: memory follows the data, not a claim. */
 mmk_status check_size(mmk_context *ctx, int64_t rows, int64_t cols, int64_t entries);
 
+/* For a real or complex matrix. */
+bool has_finite_values(const matrix *a);
+
 /* Check every index, and what each known attachment must satisfy. The pieces of a stored
  * preconditioner are checked as matrices here, and against one another when it is loaded. */
 mmk_status validate_attachments(mmk_context *ctx, const mmk_stream *s);

@@ -30,14 +30,15 @@ INLINED scalar row_times(const banded_inverse *k, mmk_index i, const scalar *t, 
     return sum;
 }
 
-/* y = x - K (C v - b), with K the banded inverse for the line that starts at row `first`. */
-VECTORISED static void apply_inverse(const bilu *f, mmk_index first, coupling c, const scalar *v,
+/* y = x - K (C v - b), with K the banded inverse for this line. */
+VECTORISED static void apply_inverse(const bilu *f, mmk_index line, coupling c, const scalar *v,
                                      const scalar *b, const scalar *x, scalar *y, scalar *t)
 {
     mmk_offset rows = bilu_order(f);
     mmk_index n = f->layout.length;
     banded_inverse k = {n, .lag = f->hermitian};
-    const scalar *main = f->inverse + first + (f->hermitian ? 0 : INVERSE_WIDTH * rows);
+    const scalar *main =
+        f->inverse + line_start(&f->layout, line) + (f->hermitian ? 0 : INVERSE_WIDTH * rows);
     for (mmk_index d = 0; d <= INVERSE_WIDTH; d++) {
         k.above[d] = main + d * rows;
         k.below[d] = f->hermitian ? k.above[d] : main - d * rows;
@@ -72,39 +73,44 @@ static scalar *line_of(const sweep *w, mmk_index k)
     return w->x + line_start(&w->f->layout, k);
 }
 
-/* x(k) := P(k)^-1 (x(k) - A(k, j) x(j)), where j may be NO_LINE. */
-static void step_forward(const sweep *w, mmk_index k, mmk_index j)
+/* Line k's pivot, its coupling to line j, which may be NO_LINE, and its part of x. */
+static line_system system_of(const sweep *w, mmk_index k, mmk_index j)
 {
     const bilu *f = w->f;
-    coupling c = j == NO_LINE ? (coupling){f->zeros, false} : bilu_coupling(f, k, j);
-    const scalar *v = j == NO_LINE ? f->zeros : line_of(w, j);
-    scalar *x = line_of(w, k);
-    if (f->inverse) {
-        apply_inverse(f, line_start(&f->layout, k), c, v, x, f->zeros, x, w->work);
-    } else {
-        line_factors pivot = bilu_pivot(f, k);
-        line_forward(&pivot, c, v, x);
-    }
+    return (line_system){f->inverse ? (line_factors){0} : bilu_pivot(f, k),
+                         j == NO_LINE ? (coupling){f->zeros, false} : bilu_coupling(f, k, j),
+                         line_of(w, k)};
 }
 
-/* y = x - P(k)^-1 A(k, j) v */
-static void step_backward(const sweep *w, mmk_index k, mmk_index j, const scalar *v,
-                          const scalar *x, scalar *y)
+/* x(k) := P(k)^-1 (x(k) - A(k, j) x(j)). With `more`, line k + 1 comes next. */
+static void step_forward(const sweep *w, mmk_index k, mmk_index j, bool more)
 {
     const bilu *f = w->f;
-    coupling c = bilu_coupling(f, k, j);
-    if (f->inverse) {
-        apply_inverse(f, line_start(&f->layout, k), c, v, f->zeros, x, y, w->work);
-    } else {
-        line_factors pivot = bilu_pivot(f, k);
-        line_backward(&pivot, c, v, x, y, w->work);
-    }
+    line_system s = system_of(w, k, j), next = more ? system_of(w, k + 1, k) : s;
+    const scalar *v = j == NO_LINE ? f->zeros : line_of(w, j);
+    if (f->inverse)
+        apply_inverse(f, k, s.c, v, s.x, f->zeros, line_of(w, k), w->work);
+    else
+        line_forward(&s, v, line_of(w, k), &next);
+}
+
+/* y = x - P(k)^-1 A(k, j) v. With `more`, line k - 1 comes next. */
+static void step_backward(const sweep *w, mmk_index k, mmk_index j, const scalar *v,
+                          const scalar *x, scalar *y, bool more)
+{
+    const bilu *f = w->f;
+    line_system s = system_of(w, k, j), next = more ? system_of(w, k - 1, k) : s;
+    s.x = x;
+    if (f->inverse)
+        apply_inverse(f, k, s.c, v, f->zeros, x, y, w->work);
+    else
+        line_backward(&s, v, y, w->work, &next);
 }
 
 static void forward_stripe(const sweep *w, const stripe *s)
 {
     for (mmk_index k = s->first; k < s->end; k++)
-        step_forward(w, k, k > s->first ? k - 1 : NO_LINE);
+        step_forward(w, k, k > s->first ? k - 1 : NO_LINE, k + 1 < s->end);
 }
 
 /* The head's row of L times x is A(head, first) times this, by Horner's rule. */
@@ -113,7 +119,7 @@ static const scalar *gather_fill(const sweep *w, const stripe *s)
     mmk_index k = s->first + bilu_depth(w->f, s) - 1;
     const scalar *sum = line_of(w, k);
     for (k--; k >= s->first; k--, sum = w->fill)
-        step_backward(w, k, k + 1, sum, line_of(w, k), w->fill);
+        step_backward(w, k, k + 1, sum, line_of(w, k), w->fill, k > s->first);
     return sum;
 }
 
@@ -128,7 +134,7 @@ static void solve_interface(const bilu *f, const stripe_interface *between, scal
     scalar *line = line_of(&w, k);
     for (mmk_index i = 0; i < f->layout.length; i++)
         line[i] -= coupling_at(c, i) * v[i];
-    step_forward(&w, k, f->layout.stripes[between->owner].end - 1);
+    step_forward(&w, k, f->layout.stripes[between->owner].end - 1, false);
 }
 
 /* x -= P^-1 times the head's column of U times x(head). Each line's share gives the next's. */
@@ -136,7 +142,7 @@ static void spread_fill(const sweep *w, const stripe *s)
 {
     const scalar *v = line_of(w, s->head);
     for (mmk_index k = s->first; k < s->first + bilu_depth(w->f, s); k++, v = w->fill) {
-        step_backward(w, k, k > s->first ? k - 1 : s->head, v, w->f->zeros, w->fill);
+        step_backward(w, k, k > s->first ? k - 1 : s->head, v, w->f->zeros, w->fill, false);
         scalar *line = line_of(w, k);
         for (mmk_index i = 0; i < w->f->layout.length; i++)
             line[i] += w->fill[i];
@@ -149,7 +155,7 @@ static void backward_stripe(const sweep *w, const stripe *s)
         spread_fill(w, s);
     for (mmk_index k = s->end - 1, j = s->tail; k >= s->first; j = k--)
         if (j != NO_LINE)
-            step_backward(w, k, j, line_of(w, j), line_of(w, k), line_of(w, k));
+            step_backward(w, k, j, line_of(w, j), line_of(w, k), line_of(w, k), k > s->first);
 }
 
 void bilu_solve(mmk_context *ctx, const bilu *f, scalar *x)

@@ -6,11 +6,6 @@
 
 static const double NEGLIGIBLE_PIVOT = 16 * DBL_EPSILON;
 
-INLINED scalar upper_at(const line_factors *f, mmk_index i)
-{
-    return conjugate_if(f->upper == f->lower, f->upper[i]);
-}
-
 typedef struct {
     line_factors f;
     const scalar *main;
@@ -83,61 +78,4 @@ void line_invert(const line_factors *f, const diagonals *z)
                 i < middle ? -inner_below[j] * f->lower[i] : -upper_at(f, j) * inner_below[j - 1];
         }
     }
-}
-
-/* One solve with T: from the right-hand side x - C v if `forward`, and else C v. */
-typedef struct {
-    bool forward;
-    line_factors f;
-    coupling c;
-    const scalar *v, *x;
-    scalar *y, *work;
-} pass;
-
-/* Take in unknown i, from which `carry` is to be taken; return the carry for the next. */
-INLINED scalar step_in(const pass *p, mmk_index i, scalar carry)
-{
-    scalar b = coupling_at(p->c, i) * p->v[i];
-    scalar t = (p->forward ? p->x[i] - b : b) - carry;
-    p->work[i] = t * p->f.reciprocal[i];
-    return p->f.lower[i] * t;
-}
-
-/* Solve for unknown i from its neighbour towards the middle. */
-INLINED scalar step_out(const pass *p, mmk_index i, scalar inner)
-{
-    scalar z = p->work[i] - upper_at(&p->f, i) * inner;
-    p->y[i] = p->forward ? z : p->x[i] - z;
-    return z;
-}
-
-INLINED void solve(const pass *p)
-{
-    mmk_index n = p->f.n, middle = n / 2, i = 0, j = n - 1;
-    scalar left = 0, right = 0;
-    if (n % 2 == 0)
-        left = step_in(p, i++, left);
-    for (; i < middle; i++, j--) {
-        left = step_in(p, i, left);
-        right = step_in(p, j, right);
-    }
-    step_in(p, middle, left + right);
-    left = right = step_out(p, middle, 0);
-    for (i = middle - 1, j = middle + 1; j < n; i--, j++) {
-        left = step_out(p, i, left);
-        right = step_out(p, j, right);
-    }
-    if (n % 2 == 0)
-        step_out(p, 0, left);
-}
-
-void line_forward(const line_factors *f, coupling c, const scalar *v, scalar *x)
-{
-    solve(&(pass){true, *f, c, v, x, x, x});
-}
-
-void line_backward(const line_factors *f, coupling c, const scalar *v, const scalar *x, scalar *y,
-                   scalar *work)
-{
-    solve(&(pass){false, *f, c, v, x, y, work});
 }

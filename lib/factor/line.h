@@ -32,7 +32,12 @@ static inline scalar conjugate_if(bool wanted, scalar x)
     return wanted ? conjugate(x) : x;
 }
 
-static inline scalar coupling_at(coupling c, mmk_index i)
+static inline scalar upper_at(const line_factors *f, mmk_offset i)
+{
+    return conjugate_if(f->upper == f->lower, f->upper[i]);
+}
+
+static inline scalar coupling_at(coupling c, mmk_offset i)
 {
     return conjugate_if(c.conjugated, c.values[i]);
 }
@@ -44,10 +49,16 @@ mmk_index line_factor(const diagonals *t, const double *size, const line_factors
 /* Z = the diagonals of T^-1 that Z has. */
 void line_invert(const line_factors *f, const diagonals *z);
 
-/* x := T^-1 (x - C v) */
-void line_forward(const line_factors *f, coupling c, const scalar *v, scalar *x);
-/* y = x - T^-1 C v, where y may be x or v; `work` has room for a line. */
-void line_backward(const line_factors *f, coupling c, const scalar *v, const scalar *x, scalar *y,
-                   scalar *work);
+typedef struct {
+    line_factors t;
+    coupling c;
+    const scalar *x;
+} line_system;
+
+/* y = T^-1 (x - C v), and y = x - T^-1 C v, where y may be x or v, and `work` has room for a line.
+ * Meanwhile `next`, which is as long, is brought into the cache. */
+void line_forward(const line_system *s, const scalar *v, scalar *y, const line_system *next);
+void line_backward(const line_system *s, const scalar *v, scalar *y, scalar *work,
+                   const line_system *next);
 
 #endif

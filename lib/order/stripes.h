@@ -43,16 +43,18 @@ typedef struct {
 } stripe_options;
 
 /* Rows of an option table, for a struct that begins with a stripe_options. */
-#define STRIPE_OPTION(member, argument, words)                                                     \
+#define PARTS_OPTION                                                                               \
     {                                                                                              \
-#member, OPT_INTEGER, offsetof(stripe_options, member), argument,                          \
-            .min = 1, .max = INT32_MAX, .help = words                                              \
+        "parts", OPT_INTEGER, offsetof(stripe_options, parts), "P",                                \
+            .min = 1, .max = INT32_MAX,                                                            \
+            .help = "the number of stripes (default: the stream's, else 1 to 16 by the grid)"      \
     }
-#define STRIPE_OPTIONS                                                                             \
-    STRIPE_OPTION(                                                                                 \
-        parts, "P",                                                                                \
-        "the number of stripes (default: the stream's, else 1 to 16 by the number of lines)"),     \
-        STRIPE_OPTION(line, "W", "the unknowns in a grid line (default: detected)")
+#define LINE_OPTION                                                                                \
+    {                                                                                              \
+        "line", OPT_INTEGER, offsetof(stripe_options, line), "W",                                  \
+            .min = 1, .max = INT32_MAX, .help = "the unknowns in a grid line (default: detected)"  \
+    }
+#define STRIPE_OPTIONS PARTS_OPTION, LINE_OPTION
 
 extern const option stripe_option_table[];
 

@@ -13,7 +13,7 @@ typedef struct {
 
 static const option parbilu_options[] = {
     STRIPE_OPTIONS,
-    {"overlap", OPT_INTEGER, offsetof(line_options, overlap), "W", "3", .min = 1, .max = INT32_MAX,
+    {"overlap", OPT_INTEGER, offsetof(line_options, overlap), "N", "3", .min = 1, .max = INT32_MAX,
      .help = "the pseudo-overlap: how many lines of a stripe keep their fill with its interface"},
     {0}};
 
@@ -62,9 +62,10 @@ static mmk_status try_out(mmk_context *ctx, const precond_setup *setup, const pr
         return OUT_OF_MEMORY(ctx);
 #pragma omp parallel for schedule(static) num_threads(vec_team(ctx, m->n))
     for (mmk_index i = 0; i < m->n; i++) {
-        x[i] = 0;
+        double size = 0;
         for (mmk_offset p = a->start[i]; p < a->start[i + 1]; p++)
-            x[i] += rough_magnitude(((const scalar *)a->value)[p]) / 8;
+            size = larger(size, rough_magnitude(((const scalar *)a->value)[p]));
+        x[i] = size;
     }
     bilu_solve(ctx, m->state, x);
     mmk_index i = isfinite(vec_norm(ctx, m->n, x)) ? m->n : 0;
@@ -89,7 +90,9 @@ static mmk_status build(mmk_context *ctx, const precond_setup *setup, precond *m
     if (status != MMK_OK)
         return FAIL(ctx, status, "%s%s: %s", m->method->name,
                     setup->block ? ", in a block and its own numbering" : "", ctx->message);
-    f->hermitian = matrix_is_hermitian(ctx, setup->a, ROUNDED_SYMMETRY);
+    f->hermitian = setup->symmetry ==
+                       (setup->a->field == MMK_REAL ? SYMMETRY_SYMMETRIC : SYMMETRY_HERMITIAN) ||
+                   matrix_is_hermitian(ctx, setup->a, ROUNDED_SYMMETRY);
     status = bilu_factor(ctx, memory, is_invp(m) ? &scratch : memory, setup->a, f,
                          &m->perturbed_rows.count, &m->perturbed_rows.items);
     if (status == MMK_OK && is_invp(m))

@@ -203,4 +203,14 @@ def test_users_text_stays_text():
     assert b"\x1b" not in run("mminfo s").stdout
 
 
+def test_stripes_are_described_and_drawn():
+    save("A", grid(9))
+    run("mmorder-stripes --parts 3 A -o s")
+    assert info("s")["attachments"]["stripes"] == {
+        "count": 3, "thinnest": 2, "thickest": 3, "lines": 9, "line_length": 9}
+    for kind in ("text", "svg"):
+        done = run(f"mmspy --type {kind} s")
+        assert b"stripe boundaries" in done.stdout and not done.said
+
+
 main()

@@ -52,6 +52,18 @@ def test_what_mmget_takes_out_mmput_puts_back():
         assert solve("mmsolve s").iterations == solve("mmsolve made").iterations
 
 
+def test_stripes_go_out_and_come_back():
+    save("A", grid(5, 0.3))
+    run("mmorder-stripes --parts 3 A -o made && mmget matrix made -o body")
+    for form in ("", "--plain", "-B"):
+        run(f"mmget {form} stripes made | mmput stripes - body -o s")
+        assert plain("stripes", "s") == plain("stripes", "made")
+    assert solve("mmsolve s").report["preconditioner"] == "parbilu,parts=3,line=5,overlap=3"
+    lines("labels", get("stripes", "made") - [1, 0])
+    assert "counts from 0" in run("mmput stripes labels body -o s").said
+    assert plain("stripes", "s") == plain("stripes", "made")
+
+
 def test_plain_forms():
     save("A", sp.csr_matrix([[1.5, 0], [2j, -3]]))
     assert plain("matrix", "A") == [["1", "1", "1.5", "0"], ["2", "1", "0", "2"],
@@ -123,6 +135,12 @@ def test_everything_is_validated():
         ("col-scale", good[:8] + [1e308], ["overflow"]),
         ("rhs", good + [1], ["10 x 1"]),
         ("rhs", ["nan"] + good[1:], [":1:", "finite"]),
+        ("stripes", good, ["two columns"]),
+        ("stripes", [[1, 1]] * 4 + [[2, 1]] * 5, ["same length"]),
+        ("stripes", np.repeat([[1, 1], [2, 1], [1, 1]], 3, 0), ["grid lines must be numbered"]),
+        ("stripes", np.repeat([[1, 1], [2, 1], [3, 0]], 3, 0), ["between two stripes"]),
+        ("stripes", np.repeat([[1, 1], [2, 1], [3, 2]], 3, 0), ["interface line between"]),
+        ("stripes", np.repeat([[1, 1], [2, 0], [3, 1]], 3, 0), ["stripes must be numbered"]),
         ("cover", [good[:8]], ["unknown 9 is in no block"]),
         ("cover", [good, [2, 2]], ["block 2 lists 2 twice"]),
         ("cover", [good, [12]], ["block 2 lists 12"]),

@@ -70,7 +70,7 @@ mmk_status grid_check(mmk_context *ctx, const matrix *a, const stripe_layout *gr
         i++;
     return FAIL(ctx, MMK_BAD_INPUT,
                 "entry (%d, %d) does not fit a five-point grid with %d line%s of %d unknowns; "
-                "stripes need a two-dimensional grid that is numbered line by line",
+                "stripes need a two-dimensional grid of equal lines, numbered line by line",
                 permuted(row_names, i) + 1, permuted(column_names, a->index[misfit]) + 1,
                 grid->lines, grid->lines > 1 ? "s" : "", grid->length);
 }

@@ -91,6 +91,7 @@ mmk_status mmk_order_upablo(mmk_context *ctx, mmk_stream *stream, const char *co
 mmk_status mmk_order_metis(mmk_context *ctx, mmk_stream *stream, const char *const *settings);
 mmk_status mmk_order_rcm(mmk_context *ctx, mmk_stream *stream, const char *const *settings);
 mmk_status mmk_order_amd(mmk_context *ctx, mmk_stream *stream, const char *const *settings);
+mmk_status mmk_order_stripes(mmk_context *ctx, mmk_stream *stream, const char *const *settings);
 mmk_status mmk_overlap_obgp(mmk_context *ctx, mmk_stream *stream, const char *const *settings);
 mmk_status mmk_precondition(mmk_context *ctx, mmk_stream *stream, const char *const *settings);
 /* *solution is set for MMK_OK and MMK_NOT_CONVERGED; the stream stays fit for another solve. */

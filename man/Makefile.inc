@@ -6,6 +6,7 @@ dist_man_MANS = \
 	man/mmorder-amd.1 \
 	man/mmorder-metis.1 \
 	man/mmorder-rcm.1 \
+	man/mmorder-stripes.1 \
 	man/mmorder-upablo.1 \
 	man/mmorder-xpablo.1 \
 	man/mmoverlap-obgp.1 \

@@ -17,6 +17,7 @@ script_tests = \
     tests/numeric/putting.py \
     tests/numeric/reading.py \
     tests/numeric/solving.py \
+    tests/numeric/stripes.py \
     tests/cli/failures.bats \
     tests/cli/fuzz.bats \
     tests/cli/limits.bats \

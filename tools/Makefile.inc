@@ -10,6 +10,8 @@ bin_PROGRAMS = \
     bin/mmconvert bin/mmgen bin/mmget bin/mminfo bin/mmorder-amd bin/mmorder-metis \
     bin/mmorder-rcm bin/mmorder-upablo bin/mmorder-xpablo bin/mmoverlap-obgp \
     bin/mmprecond bin/mmput bin/mmscale bin/mmsolve bin/mmspy
+bin_PROGRAMS += bin/mmorder-stripes
+bin_mmorder_stripes_SOURCES = tools/mmorder-stripes.c
 bin_mmconvert_SOURCES = tools/mmconvert.c
 bin_mmgen_SOURCES = tools/mmgen.c
 bin_mmget_SOURCES = tools/mmget.c

@@ -6,9 +6,12 @@ plain_sources += \
 scalar_sources += \
     lib/factor/backend.h \
     lib/factor/backend_cholmod.c lib/factor/backend_klu.c lib/factor/backend_umfpack.c \
+    lib/factor/bilu.c lib/factor/bilu.h lib/factor/bilu_solve.c \
+    lib/factor/diagonals.c lib/factor/diagonals.h \
     lib/factor/elimination.h \
     lib/factor/exact.c lib/factor/exact.h \
     lib/factor/incomplete.c lib/factor/incomplete.h \
+    lib/factor/line.c lib/factor/line.h lib/factor/line_solve.c \
     lib/factor/lu.c lib/factor/lu.h \
     lib/factor/row_finish.c lib/factor/row_level.c lib/factor/row_threshold.c \
     lib/factor/row_store.c lib/factor/row_store.h \

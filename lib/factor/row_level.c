@@ -30,6 +30,7 @@ static void add_fill(const elimination *e, eliminator *t, mmk_index i, const sto
 static bool find_pattern(elimination *e, eliminator *t, mmk_index i)
 {
     int deepest = level_limit(&e->rules, i, i);
+    deepest = deepest > e->rules.level ? deepest : e->rules.level;
     for (mmk_index p = 0; p < t->upper.count; p++) {
         t->level[t->upper.index[p]] = 0;
         index_set_add(&t->present, t->upper.index[p]);

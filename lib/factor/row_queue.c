@@ -93,9 +93,10 @@ row_run row_queue_take(row_queue *q, bool heavy)
             run.first = -q->run_end[run.first];
         if (run.first == q->n)
             return (row_run){0};
-        /* The rows may yet turn heavy, so the first runs are short. */
-        mmk_index room = q->run_end[run.first] - run.first, most = run.first / 2 + SHORTEST_RUN;
-        run.end = run.first + (heavy ? 1 : room < most ? room : most);
+        run.end = heavy ? run.first + 1 : q->run_end[run.first];
+        /* A chain to the very end is taken bit by bit, since its rows may yet turn heavy. */
+        if (run.end == q->n && run.first / 2 + SHORTEST_RUN < q->n - run.first)
+            run.end = run.first + run.first / 2 + SHORTEST_RUN;
     } while (!atomic_compare_exchange_weak(&q->next_row, &next, run.end));
     return run;
 }

@@ -62,14 +62,6 @@ static void drop_outdated(mmk_context *ctx, mmk_stream *s, unsigned change)
     }
 }
 
-static bool is_identity(mmk_index n, const mmk_index *p)
-{
-    for (mmk_index i = 0; i < n; i++)
-        if (p[i] != i)
-            return false;
-    return true;
-}
-
 static mmk_status compose_permutation(mmk_context *ctx, mmk_stream *s, const char *name,
                                       const mmk_index *p)
 {
@@ -84,7 +76,7 @@ static mmk_status compose_permutation(mmk_context *ctx, mmk_stream *s, const cha
 /* p and q are one and the same, or one of them is NULL. */
 static mmk_status permute(mmk_context *ctx, mmk_stream *s, const mmk_index *p, const mmk_index *q)
 {
-    if (is_identity(s->body.rows, p ? p : q))
+    if (permutation_is_identity(s->body.rows, p ? p : q))
         return MMK_OK;
     drop_outdated(ctx, s,
                   p == q ? SYMMETRIC_PERMUTATION

@@ -1,5 +1,6 @@
 plain_sources += \
     lib/precond/frame.c lib/precond/frame.h \
+    lib/precond/grid.h \
     lib/precond/precond.c lib/precond/precond.h \
     lib/precond/precondition.c lib/precond/precondition.h \
     lib/precond/registry.c \
@@ -15,6 +16,8 @@ scalar_sources += \
     lib/precond/incomplete.c lib/precond/incomplete.h \
     lib/precond/jacobi.c \
     lib/precond/none.c \
+    lib/precond/parbilu.c \
+    lib/precond/paric.c \
     lib/precond/schwarz.c lib/precond/schwarz.h \
     lib/precond/subdomains.c \
     lib/precond/sweep.c

@@ -32,23 +32,23 @@ static const option level_options[] = {{"level", OPT_INTEGER, offsetof(ilu_optio
                                         "0", .max = INT_MAX,
                                         .help = "the highest level of fill to keep"},
                                        NATURAL_ORDER,
-                                       INCOMPLETE_OPTIONS,
+                                       INCOMPLETE_OPTIONS(ilu_options),
                                        {0}};
 
-static const option threshold_options[] = {THRESHOLD_OPTIONS, INCOMPLETE_OPTIONS, {0}};
+static const option threshold_options[] = {THRESHOLD_OPTIONS, INCOMPLETE_OPTIONS(ilu_options), {0}};
 
 static const option pivoting_options[] = {
     THRESHOLD_OPTIONS,
     {"pivot-tol", OPT_REAL, offsetof(ilu_options, pivot_tol), "T", "0.1", .max = 1,
      .help = "swap columns when a pivot is under this share of its row's largest entry"},
-    INCOMPLETE_OPTIONS,
+    INCOMPLETE_OPTIONS(ilu_options),
     {0}};
 
 static const option band_options[] = {{"width", OPT_INTEGER, offsetof(ilu_options, width), "W", "1",
                                        .max = INT_MAX,
                                        .help = "diagonals to keep on each side of the main one"},
                                       NATURAL_ORDER,
-                                      INCOMPLETE_OPTIONS,
+                                      INCOMPLETE_OPTIONS(ilu_options),
                                       {0}};
 
 static mmk_status build(mmk_context *ctx, const precond_setup *setup, precond *m, bool cholesky)

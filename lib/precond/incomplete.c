@@ -2,7 +2,6 @@
 
 #include "precond/store.h"
 #include "sparse/product.h"
-#include "sparse/symmetry.h"
 #include "sparse/vector.h"
 
 /* The growth at which a Krylov method loses half of its digits, and all of them. */
@@ -22,9 +21,7 @@ typedef struct {
 static mmk_status check_definite(mmk_context *ctx, const precond_setup *setup, const char *name)
 {
     const matrix *a = setup->a;
-    bool known =
-        setup->symmetry == (a->field == MMK_REAL ? SYMMETRY_SYMMETRIC : SYMMETRY_HERMITIAN);
-    if (!known && !matrix_is_hermitian(ctx, a, ROUNDED_SYMMETRY))
+    if (!precond_matrix_is_hermitian(ctx, setup))
         return FAIL(ctx, MMK_BAD_INPUT,
                     "%s needs a symmetric (if complex, Hermitian) matrix, and this one is not; use "
                     "ilu or ilut, or if scaling spoilt the symmetry, mmscale --method symmetric",
@@ -152,7 +149,7 @@ static bool is_symmetric(mmk_context *ctx, const attempt *t)
         return false;
     if (t->f->repaired_count == 0 && rules->shift == 0)
         return true;
-    return rules->pivot_tolerance == 0 && matrix_is_hermitian(ctx, t->setup->a, ROUNDED_SYMMETRY);
+    return rules->pivot_tolerance == 0 && precond_matrix_is_hermitian(ctx, t->setup);
 }
 
 static mmk_status settle(mmk_context *ctx, attempt *t, incomplete_options *o, precond *m)

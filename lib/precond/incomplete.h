@@ -11,24 +11,24 @@
 #define incomplete_save TYPED(incomplete_save)
 #define incomplete_load TYPED(incomplete_load)
 
-/* The first member of a method's options. */
+/* The member `shared` of a method's options. */
 typedef struct {
     int max_row;
     double max_fill, shift;
 } incomplete_options;
 
-#define INCOMPLETE_OPTIONS                                                                         \
-    {"max-row", OPT_INTEGER,    offsetof(incomplete_options, max_row),                             \
+#define INCOMPLETE_OPTIONS(type)                                                                   \
+    {"max-row", OPT_INTEGER,    offsetof(type, shared.max_row),                                    \
      "N",       .max = INT_MAX, .help = "the most entries in a row of L, and of U"},               \
         {"max-fill",                                                                               \
          OPT_REAL,                                                                                 \
-         offsetof(incomplete_options, max_fill),                                                   \
+         offsetof(type, shared.max_fill),                                                          \
          "F",                                                                                      \
          .min = 1,                                                                                 \
          .max = INFINITY,                                                                          \
          .help = "the most entries in all, over those of A"},                                      \
     {                                                                                              \
-        "shift", OPT_REAL, offsetof(incomplete_options, shift), "S",                               \
+        "shift", OPT_REAL, offsetof(type, shared.shift), "S",                                      \
             .max = 1e6, .help = "the share added to the diagonal (default: what stability needs)"  \
     }
 

@@ -3,8 +3,8 @@
 
 #include "factor/bilu.h"
 #include "io/stripe_labels.h"
+#include "precond/grid.h"
 #include "precond/store.h"
-#include "sparse/symmetry.h"
 
 typedef struct {
     stripe_options stripes;
@@ -33,17 +33,12 @@ static mmk_status new_state(mmk_context *ctx, arena *memory, precond *m, bilu **
     return MMK_OK;
 }
 
-/* The node gets a spec of its own, since blocks share the one that it was built from. */
 static mmk_status describe(mmk_context *ctx, arena *memory, precond *m, bilu *f)
 {
-    spec *resolved = ARENA_NEW(memory, 1, spec);
-    line_options *o = ARENA_NEW(memory, 1, line_options);
-    if (memory->failed)
+    line_options *o = precond_own_options(memory, m);
+    if (!o)
         return OUT_OF_MEMORY(ctx);
-    *o = (line_options){{f->layout.parts, f->layout.length}, f->overlap};
-    *resolved = *m->spec;
-    resolved->options = o;
-    m->spec = resolved;
+    o->stripes = (stripe_options){f->layout.parts, f->layout.length};
     int triangles = f->hermitian ? 1 : 2;
     m->entries =
         (mmk_offset)m->n * (triangles + (f->inverse ? bilu_inverse_columns(f) : triangles + 1));
@@ -81,20 +76,13 @@ static mmk_status try_out(mmk_context *ctx, const precond_setup *setup, const pr
 
 static mmk_status build(mmk_context *ctx, const precond_setup *setup, precond *m)
 {
-    const line_options *o = m->spec->options;
     arena *memory = setup->memory, scratch = {0};
     bilu *f;
     TRY(new_state(ctx, memory, m, &f));
-    mmk_status status = stripes_lay_out(ctx, memory, setup->a, setup->structure, o->stripes,
-                                        setup->row_names, setup->column_names, &f->layout);
-    if (status != MMK_OK)
-        return FAIL(ctx, status, "%s%s: %s", m->method->name,
-                    setup->block ? ", in a block and its own numbering" : "", ctx->message);
-    f->hermitian = setup->symmetry ==
-                       (setup->a->field == MMK_REAL ? SYMMETRY_SYMMETRIC : SYMMETRY_HERMITIAN) ||
-                   matrix_is_hermitian(ctx, setup->a, ROUNDED_SYMMETRY);
-    status = bilu_factor(ctx, memory, is_invp(m) ? &scratch : memory, setup->a, f,
-                         &m->perturbed_rows.count, &m->perturbed_rows.items);
+    TRY(precond_stripes(ctx, memory, setup, m, &f->layout));
+    f->hermitian = precond_matrix_is_hermitian(ctx, setup);
+    mmk_status status = bilu_factor(ctx, memory, is_invp(m) ? &scratch : memory, setup->a, f,
+                                    &m->perturbed_rows.count, &m->perturbed_rows.items);
     if (status == MMK_OK && is_invp(m))
         status = bilu_invert_pivots(ctx, memory, f);
     arena_free(&scratch);

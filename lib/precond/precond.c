@@ -8,6 +8,7 @@
 #include "scale/matching.h"
 #include "scale/scale.h"
 #include "sparse/permute.h"
+#include "sparse/symmetry.h"
 
 static mmk_status new_node(mmk_context *ctx, const spec *s, const precond_setup *setup, precond **m)
 {
@@ -17,6 +18,12 @@ static mmk_status new_node(mmk_context *ctx, const spec *s, const precond_setup 
     **m = (precond){
         .method = s->method[setup->a->field == MMK_COMPLEX], .spec = s, .n = setup->a->rows};
     return MMK_OK;
+}
+
+bool precond_matrix_is_hermitian(mmk_context *ctx, const precond_setup *setup)
+{
+    symmetry_kind kind = setup->a->field == MMK_REAL ? SYMMETRY_SYMMETRIC : SYMMETRY_HERMITIAN;
+    return setup->symmetry == kind || matrix_is_hermitian(ctx, setup->a, ROUNDED_SYMMETRY);
 }
 
 void *precond_own_options(arena *memory, precond *m)
@@ -66,6 +73,7 @@ static mmk_status run_filters(mmk_context *ctx, const precond_setup *setup, cons
     own->symmetry = setup->symmetry;
     TRY(lend_structure(ctx, setup->structure, "blocks", own));
     TRY(lend_structure(ctx, setup->structure, "cover", own));
+    TRY(lend_structure(ctx, setup->structure, "stripes", own));
     if (m->spec->scale != OPT_UNSET) {
         mmk_status status = scale_stream(ctx, own, &(scale_options){m->spec->scale});
         if (status == MMK_BREAKDOWN && (setup->row_names || setup->column_names))

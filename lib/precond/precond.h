@@ -90,6 +90,8 @@ struct precond_method {
 
 mmk_status precond_build(mmk_context *ctx, const spec *wanted, const precond_setup *setup,
                          precond **m);
+/* To rounding. */
+bool precond_matrix_is_hermitian(mmk_context *ctx, const precond_setup *setup);
 /* Give a node its own copy of its options, for the method to resolve; NULL when out of memory. */
 void *precond_own_options(arena *memory, precond *m);
 /* Whether loading the node that `setup` names needs setup->a's entries, not just its shape. */

@@ -21,6 +21,7 @@ static const char *suggested_by_structure(const mmk_stream *s, precond_want want
     static const struct {
         const char *structure, *usual, *symmetric;
     } suggestions[] = {{"cover", "schwarz", "schwarz,variant=symmetric"},
+                       {"stripes", "parbilu", "parbilu"},
                        {"blocks", "block-gs", "block-gs,sweep=symmetric"}};
     for (size_t k = 0; k < sizeof suggestions / sizeof *suggestions; k++)
         if (strcmp(s->structure, suggestions[k].structure) == 0)

@@ -16,6 +16,9 @@
     ROW(block_jacobi)                                                                              \
     ROW(block_gs)                                                                                  \
     ROW(schwarz)                                                                                   \
+    ROW(parbilu)                                                                                   \
+    ROW(paric)                                                                                     \
+    ROW(invp)                                                                                      \
     ROW(auto)
 
 #define DECLARE(name) extern const precond_method name##_method_real, name##_method_complex;

@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "io/validate.h"
 #include "sparse/permute.h"
 
 mmk_status store_matrix(mmk_context *ctx, mmk_stream *s, const char *node, const char *piece,
@@ -108,6 +109,20 @@ mmk_status load_diagonal(mmk_context *ctx, const precond_setup *setup, const cha
     for (mmk_index i = 0; valid && i < column.rows; i++)
         valid = !matrix_is_zero(&column, i) && isfinite(matrix_magnitude(&column, i));
     return valid ? MMK_OK : store_damaged(ctx, setup, piece);
+}
+
+mmk_status load_array(mmk_context *ctx, const precond_setup *setup, const char *piece,
+                      mmk_field field, mmk_index columns, matrix *a)
+{
+    const attachment *stored = stored_piece(setup, piece);
+    *a = (matrix){0};
+    if (!stored)
+        return MMK_OK;
+    const matrix *data = &stored->data;
+    if (data->start || stored->by_columns || data->rows != setup->a->rows ||
+        data->cols != columns || (data->field != MMK_INTEGER && !has_finite_values(data)))
+        return store_damaged(ctx, setup, piece);
+    return take(ctx, setup, piece, data, field, a);
 }
 
 mmk_status load_sparse(mmk_context *ctx, const precond_setup *setup, const char *piece,

@@ -102,9 +102,9 @@ def bench_workspace(work: Path, _runs: int) -> None:
     heading("Peak memory of set-up beyond the matrix and the factors, in bytes an unknown",
             "unknowns", "fill", "factors", "beyond")
     path = quote(work / "workspace.mmk")
-    for side, spec in ((80, "ilu"), (80, "ilu,level=2"), (80, "ilu,level=4"), (80, "ilut,drop=1e-2"),
-                       (80, "ilut,drop=1e-4")):
-        shell(f"mmgen poisson -n {side} -d 3 --wind 10 -B -o {path}")
+    side = 80
+    shell(f"mmgen poisson -n {side} -d 3 --wind 10 -B -o {path}")
+    for spec in ("ilu", "ilu,level=2", "ilu,level=4", "ilut,drop=1e-2", "ilut,drop=1e-4"):
         plain = report(f"{path} -p none --krylov richardson --max-iter 1")
         solved = report(f"{path} -p {spec} --krylov richardson --max-iter 1")
         n = side ** 3

@@ -12,7 +12,7 @@ import sys
 import time
 from typing import Any
 
-import numpy as np  # type: ignore
+import numpy as np
 import scipy.io  # type: ignore
 import scipy.sparse.linalg as linalg  # type: ignore
 

@@ -231,8 +231,8 @@ def test_the_default_order_yields_to_a_filter():
         done = solve(f"{filters} A | mmsolve -p ilut")
         assert f"order={order}" in done.report["preconditioner"]
     for filters, order in (("cat", b"amd"), ("mmorder-rcm", b"natural")):
-        out = run(f"mmorder-metis --parts 2 A | {filters} | mmprecond -p block-gs,local=ilut").stdout
-        assert out.count(b"ilut,drop=1e-04,order=" + order) == 2
+        done = run(f"mmorder-metis --parts 2 A | {filters} | mmprecond -p block-gs,local=ilut")
+        assert done.stdout.count(b"ilut,drop=1e-04,order=" + order) == 2
 
 
 def test_each_is_stored_nested_and_promoted():

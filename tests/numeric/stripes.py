@@ -1,12 +1,13 @@
-"""mmorder-stripes, parbilu and invp, against their definitions in dense arithmetic."""
+"""mmorder-stripes, parbilu, paric and invp, against their definitions in dense arithmetic."""
 
+import json
 from pathlib import Path
 
 import numpy as np
 import scipy.sparse as sp
 
-from harness import (get, grid, info, main, random_vectors, refused, residual, run, save, solve,
-                     tridiagonal)
+from harness import (data, get, grid, info, main, random_vectors, refused, residual, run, save,
+                     solve, tridiagonal)
 
 
 def five_point(length, lines, kind="symmetric", seed=0):
@@ -67,6 +68,30 @@ def definition(a, length, heights, overlap=1, invp=False):
     return (p + lower) @ np.linalg.solve(p, p + upper)
 
 
+def paric_definition(a, length, heights, level, overlap):
+    stripes, interfaces = twisted(heights)
+    region = np.full(len(a) // length, np.nan)
+    for k, lines in enumerate(stripes):
+        before = lines[0] + (-1 if k < (len(stripes) + 1) // 2 else 1)
+        if before in interfaces:
+            region[[before, *lines[:overlap]]] = k
+    order = np.array(sum(stripes, []) + interfaces)
+    p = (length * order[:, None] + np.arange(length)).ravel()
+    region = region[p // length]
+    limit = np.where(region[:, None] == region, max(level, overlap - 1), level)
+    s = a[np.ix_(p, p)]
+    levels = np.where(s != 0, 0, np.inf)
+    m = np.zeros_like(a)
+    for k in range(len(a)):
+        kept = (levels[k] <= limit[k]) & (np.arange(len(a)) >= k)
+        term = np.outer(s[:, k] * kept, s[k] * kept) / s[k, k]
+        through = np.where(kept, levels[k], np.inf)
+        levels = np.minimum(levels, through[:, None] + through + 1)
+        s = s - term
+        m[np.ix_(p, p)] += term
+    return m
+
+
 def system(a, imaginary=False):
     b = random_vectors(a.shape[0], imaginary=imaginary)
     save("A", sp.csr_matrix(a))
@@ -121,6 +146,35 @@ def test_parbilu_and_invp_meet_their_definitions():
             assert done.report["preconditioner"] == spec
         assert_applies(f"mmorder-stripes --parts {len(heights)} A | mmsolve -p invp",
                        definition(a, length, heights, invp=True), b)
+
+
+def test_paric_meets_its_definition():
+    for kind, length, heights in (("symmetric", 8, [3, 4, 3, 3]), ("hermitian", 6, [4, 4, 4])):
+        a = five_point(length, sum(heights) + len(heights) - 1, kind)
+        b = system(a, kind == "hermitian")
+        for level, overlap in ((0, 1), (1, 2), (0, 3), (1, 3), (2, 9)):
+            m = paric_definition(a, length, heights, level, overlap)
+            spec = f"paric,level={level},overlap={overlap}"
+            assert_applies(f"mmsolve A -p {spec},parts={len(heights)}", m, b)
+        assert_applies(f"mmorder-stripes --parts {len(heights)} A | mmprecond -p {spec} | mmsolve",
+                       m, b)
+    system(five_point(5, 5, "general"))
+    refused("mmsolve A -p paric", "paric needs a symmetric")
+
+
+def test_the_papers_counts_for_16_stripes():
+    """Tables I and II. This takes a while, so it runs with the tests on real data. On problem 2,
+    ParIC(1; 2, 1) is left out: see mmkit-bench(7)."""
+    data()
+    table = {"parbilu,overlap=1": (238, 314), "parbilu,overlap=2": (210, 273),
+             "parbilu,overlap=3": (200, 250), "invp": (243, 306),
+             "paric,level=0,overlap=1": (440, 644), "paric,level=1,overlap=2": (276,),
+             "paric,level=1,overlap=3": (271, 412)}
+    run("mmgen parbilu1 -B -o 1; mmgen parbilu2 -B -o 2")
+    for spec, counts in table.items():
+        for problem, count in enumerate(counts, 1):
+            done = run(f"mmsolve -j 1 {problem} -p {spec},parts=16 --tol 1e-6 -B -o x --report -")
+            assert abs(json.loads(done.stdout)["iterations"] - count) <= 2, (spec, problem)
 
 
 def test_stored_scaled_and_promoted():
@@ -221,7 +275,7 @@ def test_bad_pivots_are_repaired_or_reported():
     b = system(a)
     for method in ("parbilu", "invp"):
         done = solve(f"mmorder-stripes A | mmprecond -p {method} -o s && mmsolve s -b b")
-        assert "pivot in row 21" in done.said and residual(a, done.x, b) <= 1e-8
+        assert "pivot, in row 21" in done.said and residual(a, done.x, b) <= 1e-8
         assert get("precond.perturbed", "s").ravel().tolist() == [11]
     save("A", sp.diags([1e-9, 1, 1e3], [-1, 0, 1], shape=(400, 400)))
     refused("mmprecond A -p parbilu", "overflows in row", status=4)

@@ -90,6 +90,18 @@ static mmk_status inspection(mmk_context *ctx, trial *p)
     return mmk_solve(ctx, p->stream, SETTINGS(p->spec), &p->solution);
 }
 
+static mmk_status striped(mmk_context *ctx, trial *p)
+{
+    TRY(mmk_generate(ctx, "poisson", SETTINGS("size=8"), &p->stream));
+    TRY(mmk_order_stripes(ctx, p->stream, SETTINGS("parts=3")));
+    TRY(mmk_get(ctx, p->stream, "stripes", &p->piece));
+    TRY(mmk_write(ctx, p->piece, p->file, NULL));
+    TRY(mmk_put(ctx, p->stream, "stripes", p->file, NULL));
+    TRY(mmk_precondition(ctx, p->stream, SETTINGS(p->spec)));
+    TRY(through_file(ctx, p));
+    return mmk_solve(ctx, p->stream, NULL, &p->solution);
+}
+
 static void fail_each(fixture *t, mmk_status (*steps)(mmk_context *, trial *), trial plan)
 {
     char file[] = "allocation-XXXXXX.gz";
@@ -164,6 +176,20 @@ static void untidy_text_and_auto(void **state)
         (trial){.input = sample(*state, "cases/symmetric-both-halves.mtx"), "precond=auto", NULL});
 }
 
+static void stripes_and_lines(void **state)
+{
+    fail_each(*state, striped, (trial){.input = NULL, "precond=parbilu", "binary"});
+    fail_each(*state, striped, (trial){.input = NULL, "precond=invp,scale=symmetric", "text"});
+}
+
+static void incomplete_factorisations(void **state)
+{
+    static const char *const specs[] = {"precond=ilutp,order=rcm", "precond=ict,max-fill=1",
+                                        "precond=block-gs,local=ilu,local.level=1"};
+    for (int k = 0; k < COUNT(specs); k++)
+        fail_each(*state, pipeline, (trial){.input = NULL, specs[k], "binary"});
+}
+
 static void a_bundle(void **state)
 {
 #ifdef LIBARCHIVE_SONAME
@@ -183,6 +209,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         UNIT_TEST(the_pipeline_with_klu), UNIT_TEST(the_pipeline_with_cholmod),
         UNIT_TEST(the_other_orderings),   UNIT_TEST(umfpack_and_nesting),
-        UNIT_TEST(untidy_text_and_auto),  UNIT_TEST(a_bundle)};
+        UNIT_TEST(untidy_text_and_auto),  UNIT_TEST(incomplete_factorisations),
+        UNIT_TEST(stripes_and_lines),     UNIT_TEST(a_bundle)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

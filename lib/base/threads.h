@@ -39,6 +39,15 @@ static inline int thread_number(void)
 #endif
 }
 
+static inline int threads_in_team(void)
+{
+#ifdef _OPENMP
+    return omp_get_num_threads();
+#else
+    return 1;
+#endif
+}
+
 /* One turn of a loop that waits for another thread; `turns` starts at 0. A long wait gives the CPU
  * away, since the other thread may be waiting for it. */
 static inline void idle(int *turns)

@@ -13,8 +13,9 @@ scalar_sources += \
     lib/factor/incomplete.c lib/factor/incomplete.h \
     lib/factor/line.c lib/factor/line.h lib/factor/line_solve.c \
     lib/factor/lu.c lib/factor/lu.h \
-    lib/factor/row_finish.c lib/factor/row_level.c lib/factor/row_threshold.c \
+    lib/factor/row_finish.c lib/factor/row_fixed.c lib/factor/row_level.c lib/factor/row_threshold.c \
     lib/factor/row_store.c lib/factor/row_store.h \
     lib/factor/row_update.c lib/factor/row_update.h \
     lib/factor/schedule.c lib/factor/schedule.h \
+    lib/factor/stages.c lib/factor/stages.h \
     lib/factor/triangle.c lib/factor/triangle.h lib/factor/triangle_solve.c

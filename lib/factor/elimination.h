@@ -8,6 +8,9 @@
 #include "factor/incomplete.h"
 #include "factor/row_update.h"
 
+#define count_fixed_row TYPED(count_fixed_row)
+#define eliminate_in_place TYPED(eliminate_in_place)
+#define set_pivot TYPED(set_pivot)
 #define eliminate_by_level TYPED(eliminate_by_level)
 #define eliminate_by_threshold TYPED(eliminate_by_threshold)
 #define eliminate_with_pivoting TYPED(eliminate_with_pivoting)
@@ -16,14 +19,18 @@
 /* The factorisation in progress. Rows and columns are numbered in the rules' order. */
 typedef struct {
     const matrix *a;
-    const mmk_index *new_column; /* the inverse of that order, or NULL */
+    mmk_index *new_column; /* the inverse of that order, or NULL */
     incomplete_rules rules;
-    _Atomic(const stored_row *) *upper; /* U's rows; all that follows of a row is set before it */
+    atomic_bool *finished; /* all that follows of a row is set before this */
+    /* The factors, whose starts hold the rows' lengths until they are laid out: at once if the
+     * pattern is fixed, and otherwise in the end, the rows of U being in `rows` meanwhile. */
+    matrix lower, upper;
+    const stored_row **rows;
     scalar *pivot, *inverse_pivot;
     double *weight; /* for the thresholds: the largest magnitude in a row of unit U; or, if
                        Hermitian, 1 / sqrt|a(i, i)| */
     bool *repaired;
-    mmk_offset *lower_count, *upper_count;
+
     /* With pivoting, U's rows name columns, and these say which step takes which. */
     _Atomic mmk_index *step_of;
     mmk_index *column_at;
@@ -43,11 +50,13 @@ typedef struct {
     scalar *w;         /* the row, scattered */
     fill_level *level; /* by column; EVERY_LEVEL between rows */
     index_set present, due;
-    entry_list lower, upper;
+    entry_list left, right; /* of the diagonal */
     double *selection;
     cluster *clusters;
     scalar diagonal;   /* of A, shifted */
     double norm;       /* the largest magnitude in A's row, or 1 */
+    mmk_index first;   /* of the run in hand */
+    bool heavy;        /* are its rows */
     mmk_index settled; /* the rows before this one are known to be finished */
     row_store lower_rows, upper_rows;
     int64_t work, entries; /* multiply-adds and entries of the factors, since last reset */
@@ -57,25 +66,48 @@ typedef struct {
 
 /* Each of these makes row i of the factors, or returns false because all is abandoned, a pivot is
  * bad and the rules give up, or memory has run out. */
+bool eliminate_in_place(elimination *e, eliminator *t, mmk_index i);
 bool eliminate_by_level(elimination *e, eliminator *t, mmk_index i);
 bool eliminate_by_threshold(elimination *e, eliminator *t, mmk_index i);
 bool eliminate_with_pivoting(elimination *e, eliminator *t, mmk_index i);
-/* Their last step: cut the two lists to max_row, check the pivot, and publish the row. */
+/* Set the lengths of a row whose pattern is A's. */
+void count_fixed_row(elimination *e, mmk_index i);
+/* Record row i's pivot, or what replaces it; false if the rules give up. */
+bool set_pivot(elimination *e, eliminator *t, mmk_index i, scalar pivot);
+/* Cut the two lists to max_row, set the pivot, then store and publish the row. */
 bool finish_row(elimination *e, eliminator *t, mmk_index i, scalar pivot);
 
-/* Row k of U, once another thread has finished it; NULL if all is abandoned. */
-static inline const stored_row *await_row(elimination *e, mmk_index k)
+static inline void publish(elimination *e, mmk_index i)
 {
-    const stored_row *r;
-    for (int turns = 0; !(r = atomic_load_explicit(&e->upper[k], memory_order_acquire));) {
-        if (atomic_load_explicit(&e->abandoned, memory_order_relaxed))
-            return NULL;
-        idle(&turns);
-    }
-    return r;
+    atomic_store_explicit(&e->finished[i], true, memory_order_release);
 }
 
-/* Put row i of A, in no particular order, in the `upper` list; its diagonal and norm go to t. */
+static inline bool is_finished(elimination *e, mmk_index k)
+{
+    return atomic_load_explicit(&e->finished[k], memory_order_acquire);
+}
+
+/* Wait for another thread to finish row k; false if all is abandoned. A thread with light rows
+ * that followed at once would fight the other for each cache line, so it first falls behind. */
+static inline bool await(elimination *e, const eliminator *t, mmk_index k)
+{
+    enum { LIGHT_PATIENCE = 200 };
+    for (int turns = 0; k < t->first && !is_finished(e, k);) {
+        if (atomic_load_explicit(&e->abandoned, memory_order_relaxed))
+            return false;
+        do
+            idle(&turns);
+        while (!t->heavy && turns < LIGHT_PATIENCE);
+    }
+    return true;
+}
+
+static inline const stored_row *await_row(elimination *e, const eliminator *t, mmk_index k)
+{
+    return await(e, t, k) ? e->rows[k] : NULL;
+}
+
+/* Put row i of A, in no particular order, in the `right` list; its diagonal and norm go to t. */
 static inline void read_row(const elimination *e, eliminator *t, mmk_index i)
 {
     const matrix *a = e->a;
@@ -89,11 +121,11 @@ static inline void read_row(const elimination *e, eliminator *t, mmk_index i)
             continue;
         norm = larger(norm, magnitude(value[p]));
         diagonal = j == i ? value[p] : diagonal;
-        t->upper.index[count] = j;
-        t->upper.value[count] = value[p];
+        t->right.index[count] = j;
+        t->right.value[count] = value[p];
         count += j != i;
     }
-    t->upper.count = count;
+    t->right.count = count;
     t->norm = norm > 0 ? norm : 1;
     t->diagonal = diagonal;
     if (e->rules.shift != 0) {

@@ -14,39 +14,34 @@ typedef struct {
     row_queue queue;
     arena scratch;
     int team;
+    bool (*eliminate)(elimination *, eliminator *, mmk_index);
     eliminator *members;
     _Atomic mmk_offset entries;
 } job;
 
-static bool has_fill_levels(const incomplete_rules *rules)
-{
-    return rules->level > 0 || (rules->region && rules->region_level > 0);
-}
-
-static entry_list new_list(arena *memory, mmk_index n)
+static entry_list new_list(arena *memory, int64_t n)
 {
     return (entry_list){0, ARENA_NEW(memory, n + 1, mmk_index), ARENA_NEW(memory, n + 1, scalar),
                         NULL};
 }
 
 /* The lists are touched only as far as the longest row reaches. */
-static void equip(const elimination *e, arena *memory, eliminator *t)
+static void equip(const elimination *e, arena *memory, mmk_index longest, eliminator *t)
 {
     mmk_index n = e->a->rows;
     bool capped = e->rules.max_row < n;
-    t->w = ARENA_ZEROED(memory, (int64_t)n + CLUSTER_WIDTH, scalar);
-    t->clusters = ARENA_NEW(memory, n, cluster);
+    t->w = ARENA_NEW(memory, (int64_t)n + CLUSTER_WIDTH, scalar);
+    t->clusters = ARENA_NEW(memory, longest, cluster);
     t->present = index_set_new(memory, n);
     t->due = index_set_new(memory, e->step_of ? n : 0);
-    t->lower = new_list(memory, n);
-    t->upper = new_list(memory, n);
-    t->lower.size = t->upper.size = ARENA_NEW(memory, capped ? n : 0, double);
+    t->left = new_list(memory, longest);
+    t->right = new_list(memory, longest);
+    t->left.size = t->right.size = ARENA_NEW(memory, capped ? n : 0, double);
     t->selection = ARENA_NEW(memory, capped ? n : 0, double);
-    t->upper_rows.has_levels = has_fill_levels(&e->rules);
-    t->level = ARENA_NEW(memory, e->rules.level == BY_THRESHOLD ? 0 : n, fill_level);
+    t->upper_rows.has_levels = e->rows && e->rules.level != BY_THRESHOLD;
+    t->level = ARENA_NEW(memory, t->upper_rows.has_levels ? n : 0, fill_level);
     if (t->level && t->upper_rows.has_levels)
         memset(t->level, 0xff, (size_t)n * sizeof *t->level);
-    t->out_of_memory = memory->failed;
 }
 
 /* Add a thread's latest entries to the total; false if they are too many. */
@@ -60,10 +55,9 @@ static bool count_entries(job *j, eliminator *t)
 static bool eliminate_run(mmk_context *ctx, job *j, eliminator *t, row_run run)
 {
     elimination *e = &j->e;
+    t->first = run.first;
     for (mmk_index i = run.first; i < run.end; i++) {
-        if (!(e->rules.level != BY_THRESHOLD ? eliminate_by_level(e, t, i)
-              : e->step_of                   ? eliminate_with_pivoting(e, t, i)
-                                             : eliminate_by_threshold(e, t, i)))
+        if (!j->eliminate(e, t, i))
             return false;
         if (t->entries < COUNT_EVERY)
             continue;
@@ -75,16 +69,19 @@ static bool eliminate_run(mmk_context *ctx, job *j, eliminator *t, row_run run)
     return true;
 }
 
-static void take_part(mmk_context *ctx, job *j, eliminator *result)
+static void take_part(mmk_context *ctx, job *j, eliminator *member)
 {
-    arena memory = {0};
-    eliminator t = {.reports = result == j->members};
-    equip(&j->e, &memory, &t);
-    bool going = !t.out_of_memory;
+    eliminator t = *member;
+    t.reports = member == j->members;
+    memset(t.w, 0, ((size_t)j->e.a->rows + CLUSTER_WIDTH) * sizeof *t.w);
+    if (!t.reports && j->e.rows)
+        prepare_heap();
+    bool going = true;
     if (j->team == 1)
         going = going && eliminate_run(ctx, j, &t, (row_run){0, j->e.a->rows});
     for (int64_t usual_work = 0; going && j->team > 1;) {
-        row_run run = row_queue_take(&j->queue, usual_work > HEAVY_ROW);
+        t.heavy = usual_work > HEAVY_ROW;
+        row_run run = row_queue_take(&j->queue, t.heavy);
         if (run.first == run.end)
             break;
         t.work = 0;
@@ -94,8 +91,7 @@ static void take_part(mmk_context *ctx, job *j, eliminator *result)
     }
     if (!going || !count_entries(j, &t))
         atomic_store(&j->e.abandoned, true);
-    arena_free(&memory);
-    *result = t;
+    *member = t;
 }
 
 /* For ICT's rule: 1 / sqrt|a(i, i)|, or of the row's norm where that entry is zero. */
@@ -115,56 +111,79 @@ static void weigh_diagonal(mmk_context *ctx, elimination *e)
     }
 }
 
+/* Turn the lengths of the rows into their starts, and make room for them. */
+static void lay_out(arena *memory, matrix *m)
+{
+    mmk_offset total = 0;
+    for (mmk_index i = 0; i < m->rows; i++) {
+        total += m->start[i];
+        m->start[i] = total - m->start[i];
+    }
+    m->start[m->rows] = total;
+    m->index = ARENA_NEW(memory, total, mmk_index);
+    m->value = ARENA_NEW(memory, total, scalar);
+}
+
+/* Lay out the factors of a fixed pattern, and return the length of A's longest row. */
+static mmk_index lay_out_fixed(mmk_context *ctx, arena *memory, elimination *e)
+{
+    const matrix *a = e->a;
+    mmk_offset longest = 0;
+#pragma omp parallel for reduction(max : longest) num_threads(team_size(ctx, matrix_entries(a)))
+    for (mmk_index i = 0; i < a->rows; i++) {
+        count_fixed_row(e, i);
+        longest = longest > a->start[i + 1] - a->start[i] ? longest : a->start[i + 1] - a->start[i];
+    }
+    lay_out(memory, &e->lower);
+    lay_out(memory, &e->upper);
+    return (mmk_index)longest;
+}
+
+static void allocate_shared(arena *memory, job *j)
+{
+    elimination *e = &j->e;
+    mmk_index n = e->a->rows;
+    arena *scratch = &j->scratch;
+    e->finished = arena_zeroed(scratch, n, sizeof *e->finished);
+    e->repaired = ARENA_ZEROED(scratch, n, bool);
+    e->lower = e->upper = (matrix){n, n, SCALAR_FIELD, .borrowed = true};
+    e->lower.start = ARENA_NEW(scratch, n + 1, mmk_offset);
+    e->upper.start = ARENA_NEW(scratch, n + 1, mmk_offset);
+    e->pivot = ARENA_NEW(memory, n, scalar);
+    e->inverse_pivot = ARENA_NEW(memory, n, scalar);
+    if (j->eliminate != eliminate_in_place)
+        e->rows = ARENA_NEW(scratch, n, const stored_row *);
+    if (e->rules.order)
+        e->new_column = ARENA_NEW(scratch, n, mmk_index);
+    if (e->rules.level == BY_THRESHOLD)
+        e->weight = ARENA_NEW(scratch, n, double);
+    if (j->eliminate == eliminate_with_pivoting) {
+        e->step_of = arena_allocate(scratch, n, sizeof *e->step_of);
+        e->column_at = ARENA_NEW(memory, n, mmk_index);
+    }
+}
+
 static mmk_status prepare(mmk_context *ctx, arena *memory, job *j)
 {
     elimination *e = &j->e;
     const incomplete_rules *rules = &e->rules;
-    mmk_index n = e->a->rows, *new_column = NULL;
-    arena *scratch = &j->scratch;
-    j->members = ARENA_ZEROED(scratch, j->team, eliminator);
-    e->upper = arena_zeroed(scratch, n, sizeof *e->upper);
-    e->repaired = ARENA_NEW(scratch, n, bool);
-    e->lower_count = ARENA_NEW(scratch, n + 1, mmk_offset);
-    e->upper_count = ARENA_NEW(scratch, n + 1, mmk_offset);
-    e->pivot = ARENA_NEW(memory, n, scalar);
-    e->inverse_pivot = ARENA_NEW(memory, n, scalar);
-    if (rules->order)
-        e->new_column = new_column = ARENA_NEW(scratch, n, mmk_index);
-    if (rules->level == BY_THRESHOLD)
-        e->weight = ARENA_NEW(scratch, n, double);
-    if (rules->pivot_tolerance > 0) {
-        e->step_of = arena_allocate(scratch, n, sizeof *e->step_of);
-        e->column_at = ARENA_NEW(memory, n, mmk_index);
-    }
-    if (scratch->failed || memory->failed)
+    mmk_index n = e->a->rows;
+    j->members = ARENA_ZEROED(&j->scratch, j->team, eliminator);
+    allocate_shared(memory, j);
+    if (j->scratch.failed || memory->failed)
         return OUT_OF_MEMORY(ctx);
     if (rules->order)
-        permutation_invert(n, rules->order, new_column);
+        permutation_invert(n, rules->order, e->new_column);
     for (mmk_index i = 0; e->step_of && i < n; i++)
         atomic_init(&e->step_of[i], e->column_at[i] = i);
     if (e->weight && rules->hermitian)
         weigh_diagonal(ctx, e);
+    mmk_index longest = e->rows ? n : lay_out_fixed(ctx, memory, e);
+    for (int k = 0; k < j->team; k++)
+        equip(e, &j->scratch, longest, &j->members[k]);
     if (j->team > 1)
-        row_queue_fill(ctx, scratch, e->a, rules->order, new_column, e->step_of, &j->queue);
-    return scratch->failed ? OUT_OF_MEMORY(ctx) : MMK_OK;
-}
-
-/* A matrix with rows of these lengths, whose array becomes its starts. */
-static matrix lay_out(arena *memory, mmk_index n, mmk_offset *count)
-{
-    mmk_offset total = 0;
-    for (mmk_index i = 0; i < n; i++) {
-        total += count[i];
-        count[i] = total - count[i];
-    }
-    count[n] = total;
-    return (matrix){n,
-                    n,
-                    SCALAR_FIELD,
-                    true,
-                    count,
-                    ARENA_NEW(memory, total, mmk_index),
-                    ARENA_NEW(memory, total, scalar)};
+        row_queue_fill(ctx, &j->scratch, e->a, rules->order, e->new_column, e->step_of, &j->queue);
+    return j->scratch.failed || memory->failed ? OUT_OF_MEMORY(ctx) : MMK_OK;
 }
 
 /* Number U's columns by the steps that took them, and say which of A's they are. */
@@ -186,27 +205,29 @@ static void apply_swaps(mmk_context *ctx, elimination *e, matrix *upper, lu_fact
 static mmk_status collect(mmk_context *ctx, arena *memory, job *j, lu_factors *lu)
 {
     elimination *e = &j->e;
-    mmk_index n = e->a->rows;
     *lu = (lu_factors){e->rules.order, e->rules.order, .hermitian = e->rules.hermitian,
                        .pivot = e->pivot, .inverse_pivot = e->inverse_pivot};
-    matrix lower = lay_out(memory, n, e->lower_count), upper = lay_out(memory, n, e->upper_count);
-    if (memory->failed)
-        return OUT_OF_MEMORY(ctx);
+    if (e->rows) {
+        lay_out(memory, &e->lower);
+        lay_out(memory, &e->upper);
+        if (memory->failed)
+            return OUT_OF_MEMORY(ctx);
 #pragma omp parallel for schedule(static) num_threads(j->team)
-    for (int k = 0; k < j->team; k++) {
-        row_store_drain(&j->members[k].upper_rows, &upper);
-        row_store_drain(&j->members[k].lower_rows, &lower);
+        for (int k = 0; k < j->team; k++) {
+            row_store_drain(&j->members[k].upper_rows, &e->upper);
+            row_store_drain(&j->members[k].lower_rows, &e->lower);
+        }
     }
     if (e->step_of)
-        apply_swaps(ctx, e, &upper, lu);
+        apply_swaps(ctx, e, &e->upper, lu);
     if (!lu->hermitian) {
-        TRY(triangle_adopt(ctx, memory, &lower, true, &lu->lower));
-        return triangle_adopt(ctx, memory, &upper, false, &lu->upper);
+        TRY(triangle_adopt(ctx, memory, &e->lower, true, &lu->lower));
+        return triangle_adopt(ctx, memory, &e->upper, false, &lu->upper);
     }
-    scalar *value = upper.value;
-    for (mmk_offset p = 0; SCALAR_PARTS == 2 && p < matrix_entries(&upper); p++)
+    scalar *value = e->upper.value;
+    for (mmk_offset p = 0; SCALAR_PARTS == 2 && p < matrix_entries(&e->upper); p++)
         value[p] = conjugate(value[p]);
-    return triangle_adopt(ctx, memory, &upper, false, &lu->lower);
+    return triangle_adopt(ctx, memory, &e->upper, false, &lu->lower);
 }
 
 static mmk_status list_repairs(mmk_context *ctx, arena *memory, const elimination *e,
@@ -253,6 +274,13 @@ mmk_status factor_incompletely(mmk_context *ctx, arena *memory, const matrix *a,
     *f = (incomplete_factors){0};
     job j = {.e = {.a = a, .rules = *rules},
              .team = team_size(ctx, matrix_entries(a) * (rules->level == 0 ? 1 : 2))};
+    bool fixed = rules->level == 0 && (!rules->region || rules->region_level == 0) &&
+                 rules->max_row >= a->rows && rules->max_entries == INT64_MAX &&
+                 rules->width >= a->rows;
+    j.eliminate = fixed                          ? eliminate_in_place
+                  : rules->level != BY_THRESHOLD ? eliminate_by_level
+                  : rules->pivot_tolerance > 0   ? eliminate_with_pivoting
+                                                 : eliminate_by_threshold;
     mmk_status status = run(ctx, memory, &j, f);
     for (int k = 0; j.members && k < j.team; k++) {
         row_store_drain(&j.members[k].lower_rows, NULL);

@@ -1,6 +1,7 @@
 #include "factor/lu.h"
 
 #include "base/simd.h"
+#include "base/threads.h"
 
 mmk_status lu_invert_pivots(mmk_context *ctx, arena *memory, lu_factors *f)
 {
@@ -12,27 +13,30 @@ mmk_status lu_invert_pivots(mmk_context *ctx, arena *memory, lu_factors *f)
     return MMK_OK;
 }
 
-static mmk_status share_out_mirrored(mmk_context *ctx, arena *memory, arena *scratch, lu_factors *f)
+/* A triangle by rows, for one that is held by columns. */
+static mmk_status mirror(mmk_context *ctx, arena *memory, const triangle *t, triangle *by_rows)
 {
+    arena scratch = {0};
     matrix columns, rows;
-    triangle mirror;
-    TRY(triangle_unpack(ctx, scratch, &f->lower, &columns));
-    TRY(matrix_transpose(ctx, memory, &columns, &rows));
-    TRY(triangle_adopt(ctx, memory, &rows, true, &mirror));
-    return schedule_make(ctx, memory, &mirror, &f->forward);
+    mmk_status status = triangle_unpack(ctx, &scratch, t, &columns);
+    if (status == MMK_OK)
+        status = matrix_transpose(ctx, memory, &columns, &rows);
+    arena_free(&scratch);
+    return status == MMK_OK ? triangle_adopt(ctx, memory, &rows, true, by_rows) : status;
 }
 
 mmk_status lu_share_out(mmk_context *ctx, arena *memory, lu_factors *f)
 {
-    TRY(schedule_make(ctx, memory, f->hermitian ? &f->lower : &f->upper, &f->backward));
-    if (f->lower.by_rows)
-        return schedule_make(ctx, memory, &f->lower, &f->forward);
-    if (!f->hermitian || !f->backward)
-        return MMK_OK;
-    arena scratch = {0};
-    mmk_status status = share_out_mirrored(ctx, memory, &scratch, f);
-    arena_free(&scratch);
-    return status;
+    triangle lower = f->lower;
+    const triangle *upper = f->hermitian ? &f->lower : &f->upper;
+    int threads = team_size(ctx, stage_work(&(stage){*upper, 0, upper->n}) / 2);
+    if (!schedule_make(memory, upper, threads, &f->backward))
+        return OUT_OF_MEMORY(ctx);
+    if (f->hermitian && f->backward)
+        TRY(mirror(ctx, memory, &f->lower, &lower));
+    if (lower.by_rows && !schedule_make(memory, &lower, threads, &f->forward))
+        return OUT_OF_MEMORY(ctx);
+    return MMK_OK;
 }
 
 VECTORISED static void multiply(mmk_index n, const scalar *factor, scalar *x)
@@ -42,34 +46,26 @@ VECTORISED static void multiply(mmk_index n, const scalar *factor, scalar *x)
         x[k] *= factor[k];
 }
 
-static void solve_forward(const void *data, const triangle *part, mmk_index first, mmk_index end,
-                          scalar *x)
+static void solve_forward(const void *data, const stage *g, scalar *x)
 {
-    (void)data, (void)first, (void)end;
-    triangle_solve(part, x);
+    (void)data;
+    triangle_solve(&g->part, x);
 }
 
-static void solve_backward(const void *data, const triangle *part, mmk_index first, mmk_index end,
-                           scalar *x)
+static void solve_backward(const void *data, const stage *g, scalar *x)
 {
     const lu_factors *f = data;
-    multiply(end - first, f->inverse_pivot + first, x + first);
+    multiply(g->end - g->first, f->inverse_pivot + g->first, x + g->first);
     if (f->hermitian)
-        triangle_solve_adjoint(part, x);
+        triangle_solve_adjoint(&g->part, x);
     else
-        triangle_solve_transposed(part, x);
+        triangle_solve_transposed(&g->part, x);
 }
 
 void lu_solve(mmk_context *ctx, const lu_factors *f, scalar *x)
 {
-    int team = schedule_team(ctx, f->forward);
-    if (team > 1)
-        schedule_run(f->forward, team, solve_forward, f, x);
-    else
+    if (!schedule_run(ctx, f->forward, solve_forward, f, x))
         triangle_solve(&f->lower, x);
-    team = schedule_team(ctx, f->backward);
-    if (team > 1)
-        schedule_run(f->backward, team, solve_backward, f, x);
-    else
-        solve_backward(f, f->hermitian ? &f->lower : &f->upper, 0, f->lower.n, x);
+    if (!schedule_run(ctx, f->backward, solve_backward, f, x))
+        solve_backward(f, &(stage){f->hermitian ? f->lower : f->upper, 0, f->lower.n}, x);
 }

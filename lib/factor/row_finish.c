@@ -52,7 +52,7 @@ static void keep_largest(eliminator *t, entry_list *list, mmk_index most)
 
 static void cut_to_length(const elimination *e, eliminator *t)
 {
-    entry_list *lower = &t->lower, *upper = &t->upper;
+    entry_list *lower = &t->left, *upper = &t->right;
     bool weighted = e->rules.level == BY_THRESHOLD;
     if (lower->count > e->rules.max_row) {
         for (mmk_index p = 0; p < lower->count; p++)
@@ -90,32 +90,39 @@ static stored_row *store(row_store *rows, mmk_index i, const entry_list *list, s
     return r;
 }
 
-bool finish_row(elimination *e, eliminator *t, mmk_index i, scalar pivot)
+bool set_pivot(elimination *e, eliminator *t, mmk_index i, scalar pivot)
 {
-    if (e->rules.hermitian) {
+    if (e->rules.hermitian)
         pivot = real_part(pivot);
-        t->lower.count = 0;
-    }
-    cut_to_length(e, t);
-    if ((e->repaired[i] = is_bad(e, t, pivot))) {
-        t->bad_pivot = true;
+    if (is_bad(e, t, pivot)) {
+        t->bad_pivot = e->repaired[i] = true;
         if (e->rules.gives_up)
             return false;
         pivot = larger(e->rules.definite ? magnitude(t->diagonal) : REPLACEMENT * t->norm, DBL_MIN);
     }
     e->pivot[i] = pivot;
     e->inverse_pivot[i] = 1 / pivot;
+    return true;
+}
+
+bool finish_row(elimination *e, eliminator *t, mmk_index i, scalar pivot)
+{
+    if (e->rules.hermitian)
+        t->left.count = 0;
+    cut_to_length(e, t);
+    if (!set_pivot(e, t, i, pivot))
+        return false;
     mmk_index clusters =
-        t->upper.count < LONG_ROW ? 0 : clusters_find(t->upper.count, t->upper.index, t->clusters);
-    stored_row *r = store(&t->upper_rows, i, &t->upper, e->inverse_pivot[i], clusters);
-    t->out_of_memory = !r || (t->lower.count > 0 && !store(&t->lower_rows, i, &t->lower, 1, 0));
+        t->right.count < LONG_ROW ? 0 : clusters_find(t->right.count, t->right.index, t->clusters);
+    stored_row *r = store(&t->upper_rows, i, &t->right, e->inverse_pivot[i], clusters);
+    t->out_of_memory = !r || (t->left.count > 0 && !store(&t->lower_rows, i, &t->left, 1, 0));
     if (t->out_of_memory)
         return false;
     for (mmk_index k = 0; k < clusters; k++)
         row_clusters(r)[k] = t->clusters[k];
     for (mmk_index p = 0; t->upper_rows.has_levels && p < r->count; p++) {
-        row_levels(r)[p] = t->level[t->upper.index[p]];
-        t->level[t->upper.index[p]] = EVERY_LEVEL;
+        row_levels(r)[p] = t->level[t->right.index[p]];
+        t->level[t->right.index[p]] = EVERY_LEVEL;
     }
     if (e->weight && !e->rules.hermitian) {
         double largest = 1;
@@ -123,9 +130,10 @@ bool finish_row(elimination *e, eliminator *t, mmk_index i, scalar pivot)
             largest = larger(largest, magnitude(r->value[p]));
         e->weight[i] = largest;
     }
-    e->lower_count[i] = t->lower.count;
-    e->upper_count[i] = r->count;
-    t->entries += t->lower.count + 1 + r->count;
-    atomic_store_explicit(&e->upper[i], r, memory_order_release);
+    e->lower.start[i] = t->left.count;
+    e->upper.start[i] = r->count;
+    t->entries += t->left.count + 1 + r->count;
+    e->rows[i] = r;
+    publish(e, i);
     return true;
 }

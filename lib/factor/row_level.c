@@ -31,17 +31,17 @@ static bool find_pattern(elimination *e, eliminator *t, mmk_index i)
 {
     int deepest = level_limit(&e->rules, i, i);
     deepest = deepest > e->rules.level ? deepest : e->rules.level;
-    for (mmk_index p = 0; p < t->upper.count; p++) {
-        t->level[t->upper.index[p]] = 0;
-        index_set_add(&t->present, t->upper.index[p]);
+    for (mmk_index p = 0; p < t->right.count; p++) {
+        t->level[t->right.index[p]] = 0;
+        index_set_add(&t->present, t->right.index[p]);
     }
-    t->upper.count = 0;
+    t->right.count = 0;
     for (mmk_index j; (j = index_set_take(&t->present)) >= 0;) {
-        entry_list *list = j < i ? &t->lower : &t->upper;
+        entry_list *list = j < i ? &t->left : &t->right;
         list->index[list->count++] = j;
         if (j > i || t->level[j] >= deepest)
             continue;
-        const stored_row *r = await_row(e, j);
+        const stored_row *r = await_row(e, t, j);
         if (!r)
             return false;
         add_fill(e, t, i, r, t->level[j]);
@@ -49,25 +49,13 @@ static bool find_pattern(elimination *e, eliminator *t, mmk_index i)
     return true;
 }
 
-/* With no fill and no reordering, the row is sorted already. */
-static void split_pattern(eliminator *t, mmk_index i)
-{
-    mmk_index left = 0, *index = t->upper.index;
-    for (; left < t->upper.count && index[left] < i; left++)
-        t->lower.index[left] = index[left];
-    t->lower.count = left;
-    t->upper.count -= left;
-    for (mmk_index p = 0; p < t->upper.count; p++)
-        index[p] = index[left + p];
-}
-
 /* Updates outside the pattern land in parts of w that are set afresh before they are read. */
 static bool find_values(elimination *e, eliminator *t, mmk_index i)
 {
     scalar *w = t->w;
-    for (mmk_index q = 0; q < t->lower.count; q++) {
-        mmk_index k = t->lower.index[q], p = 0;
-        const stored_row *r = await_row(e, k);
+    for (mmk_index q = 0; q < t->left.count; q++) {
+        mmk_index k = t->left.index[q], p = 0;
+        const stored_row *r = await_row(e, t, k);
         if (!r)
             return false;
         if (e->rules.hermitian && (p = find_column(r, i)) < 0)
@@ -75,29 +63,24 @@ static bool find_values(elimination *e, eliminator *t, mmk_index i)
         scalar factor = e->rules.hermitian ? conjugate(r->value[p]) * e->pivot[k] : w[k];
         row_subtract(factor, r, w, NULL);
         t->work += r->count;
-        t->lower.value[q] = factor * e->inverse_pivot[k];
+        t->left.value[q] = factor * e->inverse_pivot[k];
     }
-    for (mmk_index q = 0; q < t->upper.count; q++)
-        t->upper.value[q] = w[t->upper.index[q]];
+    for (mmk_index q = 0; q < t->right.count; q++)
+        t->right.value[q] = w[t->right.index[q]];
     return true;
 }
 
 bool eliminate_by_level(elimination *e, eliminator *t, mmk_index i)
 {
-    bool fills = t->upper_rows.has_levels;
     read_row(e, t, i);
-    for (mmk_index p = 0; p < t->upper.count; p++)
-        t->w[t->upper.index[p]] = t->upper.value[p];
+    for (mmk_index p = 0; p < t->right.count; p++)
+        t->w[t->right.index[p]] = t->right.value[p];
     t->w[i] = t->diagonal;
-    t->lower.count = 0;
-    if (!fills && !e->rules.order)
-        split_pattern(t, i);
-    else if (!find_pattern(e, t, i))
+    t->left.count = 0;
+    if (!find_pattern(e, t, i) || !find_values(e, t, i))
         return false;
-    if (!find_values(e, t, i))
-        return false;
-    for (mmk_index q = 0; fills && q < t->lower.count; q++)
-        t->level[t->lower.index[q]] = EVERY_LEVEL;
+    for (mmk_index q = 0; q < t->left.count; q++)
+        t->level[t->left.index[q]] = EVERY_LEVEL;
 
     return finish_row(e, t, i, t->w[i]);
 }

@@ -4,11 +4,11 @@
 /* Scatter the row, but for its diagonal entry. */
 static void scatter(eliminator *t)
 {
-    for (mmk_index p = 0; p < t->upper.count; p++) {
-        t->w[t->upper.index[p]] = t->upper.value[p];
-        index_set_add(&t->present, t->upper.index[p]);
+    for (mmk_index p = 0; p < t->right.count; p++) {
+        t->w[t->right.index[p]] = t->right.value[p];
+        index_set_add(&t->present, t->right.index[p]);
     }
-    t->lower.count = t->upper.count = 0;
+    t->left.count = t->right.count = 0;
 }
 
 /* A small pivot makes small entries of U matter. */
@@ -29,12 +29,12 @@ bool eliminate_by_threshold(elimination *e, eliminator *t, mmk_index i)
     for (mmk_index k; (k = index_set_take(&t->present)) < i;) {
         scalar factor = w[k];
         w[k] = 0;
-        const stored_row *r = hermitian ? NULL : await_row(e, k);
+        const stored_row *r = hermitian ? NULL : await_row(e, t, k);
         if (!hermitian && !r)
             return false;
         if (!(magnitude(factor) * e->weight[k] > threshold))
             continue;
-        if (hermitian && !(r = await_row(e, k)))
+        if (hermitian && !(r = await_row(e, t, k)))
             return false;
         /* Row k may have lost this entry's mirror image. */
         mmk_index p = hermitian ? find_column(r, i) : 0;
@@ -42,7 +42,7 @@ bool eliminate_by_threshold(elimination *e, eliminator *t, mmk_index i)
             continue;
         if (hermitian)
             factor = conjugate(r->value[p]) * e->pivot[k];
-        append(&t->lower, k, factor * e->inverse_pivot[k]);
+        append(&t->left, k, factor * e->inverse_pivot[k]);
         row_subtract(factor, r, w, &t->present);
         t->work += r->count;
     }
@@ -51,7 +51,7 @@ bool eliminate_by_threshold(elimination *e, eliminator *t, mmk_index i)
     threshold = hermitian ? threshold : upper_threshold(e, t, pivot);
     for (mmk_index j; (j = index_set_take(&t->present)) >= 0; w[j] = 0)
         if (magnitude(w[j]) * (hermitian ? e->weight[j] : 1) > threshold)
-            append(&t->upper, j, w[j]);
+            append(&t->right, j, w[j]);
     return finish_row(e, t, i, pivot);
 }
 
@@ -79,14 +79,14 @@ static void note_new_columns(const elimination *e, eliminator *t, const stored_r
 
 static bool eliminate_step(elimination *e, eliminator *t, mmk_index k)
 {
-    const stored_row *r = await_row(e, k);
+    const stored_row *r = await_row(e, t, k);
     if (!r)
         return false;
     scalar *w = t->w, factor = w[e->column_at[k]];
     w[e->column_at[k]] = 0;
     if (!(magnitude(factor) * e->weight[k] > e->rules.drop * t->norm))
         return true;
-    append(&t->lower, k, factor * e->inverse_pivot[k]);
+    append(&t->left, k, factor * e->inverse_pivot[k]);
     note_new_columns(e, t, r);
     row_subtract(factor, r, w, NULL);
     t->work += r->count;
@@ -98,9 +98,9 @@ static mmk_index choose_column(elimination *e, const eliminator *t, mmk_index i)
 {
     mmk_index usual = e->column_at[i], best = usual;
     double largest = 0;
-    for (mmk_index p = 0; p < t->upper.count; p++) {
-        double size = magnitude(t->w[t->upper.index[p]]);
-        best = size > largest ? t->upper.index[p] : best;
+    for (mmk_index p = 0; p < t->right.count; p++) {
+        double size = magnitude(t->w[t->right.index[p]]);
+        best = size > largest ? t->right.index[p] : best;
         largest = larger(size, largest);
     }
     if (!(magnitude(t->w[usual]) < e->rules.pivot_tolerance * largest))
@@ -115,12 +115,12 @@ static mmk_index choose_column(elimination *e, const eliminator *t, mmk_index i)
 
 bool eliminate_with_pivoting(elimination *e, eliminator *t, mmk_index i)
 {
-    while (t->settled < i && atomic_load_explicit(&e->upper[t->settled], memory_order_acquire))
+    while (t->settled < i && is_finished(e, t->settled))
         t->settled++;
     read_row(e, t, i);
-    append(&t->upper, i, t->diagonal);
-    for (mmk_index p = 0; p < t->upper.count; p++)
-        note_column(e, t, t->upper.index[p]);
+    append(&t->right, i, t->diagonal);
+    for (mmk_index p = 0; p < t->right.count; p++)
+        note_column(e, t, t->right.index[p]);
     scatter(t);
     for (mmk_index k; (k = index_set_take(&t->due)) >= 0;)
         if (!eliminate_step(e, t, k))
@@ -131,16 +131,16 @@ bool eliminate_with_pivoting(elimination *e, eliminator *t, mmk_index i)
             return false;
     for (mmk_index j; (j = index_set_take(&t->present)) >= 0;)
         if (t->w[j] != 0)
-            t->upper.index[t->upper.count++] = j;
-    mmk_index chosen = choose_column(e, t, i), candidates = t->upper.count;
+            t->right.index[t->right.count++] = j;
+    mmk_index chosen = choose_column(e, t, i), candidates = t->right.count;
     scalar pivot = t->w[chosen];
     t->w[chosen] = 0;
     double threshold = upper_threshold(e, t, pivot);
-    t->upper.count = 0;
+    t->right.count = 0;
     for (mmk_index p = 0; p < candidates; p++) {
-        mmk_index j = t->upper.index[p];
+        mmk_index j = t->right.index[p];
         if (magnitude(t->w[j]) > threshold)
-            append(&t->upper, j, t->w[j]);
+            append(&t->right, j, t->w[j]);
         t->w[j] = 0;
     }
     return finish_row(e, t, i, pivot);

@@ -1,0 +1,37 @@
+/* A triangular solve cut into stages, with what each of them reads.
+ *
+ * The unknowns are cut into strands wherever no short entry crosses. That finds the subtrees of a
+ * dissection, and the lines or planes of a grid in its natural order. A strand has a few stages, so
+ * that strands which depend on one another can still overlap, like a pipeline. */
+#ifndef MMK_FACTOR_STAGES_H
+#define MMK_FACTOR_STAGES_H
+
+#include "factor/triangle.h"
+
+#define stages_find TYPED(stages_find)
+
+enum { MOST_STAGES = 8, ROW_WORK = 3 }; /* in a strand; and a row's cost, counted in entries */
+
+typedef struct {
+    triangle part;
+    mmk_index first, end; /* its unknowns */
+} stage;
+
+static inline mmk_offset stage_work(const stage *g)
+{
+    return g->part.entries + ROW_WORK * (mmk_offset)(g->end - g->first);
+}
+
+typedef struct {
+    stage stage;
+    int number, of;         /* its place in its strand */
+    mmk_index depth;        /* of its strand: the longest chain of strands before that */
+    mmk_index source_count; /* the stages that it reads */
+    mmk_index *sources;
+} linked_stage;
+
+/* For the solve that gathers: with T held by rows, or with the transpose of T held by columns. The
+ * stages come in the order of that solve. A failure shows in the arena. */
+linked_stage *stages_find(arena *memory, const triangle *t, mmk_index *count);
+
+#endif

@@ -1,14 +1,13 @@
 #include "factor/lu.h"
 
-#include "base/simd.h"
 #include "base/threads.h"
 
 mmk_status lu_invert_pivots(mmk_context *ctx, arena *memory, lu_factors *f)
 {
-    f->inverse_pivot = ARENA_NEW(memory, f->lower.n, scalar);
+    f->inverse_pivot = ARENA_NEW(memory, f->lower.end, scalar);
     if (!f->inverse_pivot)
         return OUT_OF_MEMORY(ctx);
-    for (mmk_index k = 0; k < f->lower.n; k++)
+    for (mmk_index k = 0; k < f->lower.end; k++)
         f->inverse_pivot[k] = 1 / f->pivot[k];
     return MMK_OK;
 }
@@ -29,7 +28,7 @@ mmk_status lu_share_out(mmk_context *ctx, arena *memory, lu_factors *f)
 {
     triangle lower = f->lower;
     const triangle *upper = f->hermitian ? &f->lower : &f->upper;
-    int threads = team_size(ctx, stage_work(&(stage){*upper, 0, upper->n}) / 2);
+    int threads = team_size(ctx, triangle_work(upper) / 2);
     if (!schedule_make(memory, upper, threads, &f->backward))
         return OUT_OF_MEMORY(ctx);
     if (f->hermitian && f->backward)
@@ -39,27 +38,19 @@ mmk_status lu_share_out(mmk_context *ctx, arena *memory, lu_factors *f)
     return MMK_OK;
 }
 
-VECTORISED static void multiply(mmk_index n, const scalar *factor, scalar *x)
-{
-#pragma omp simd
-    for (mmk_index k = 0; k < n; k++)
-        x[k] *= factor[k];
-}
-
-static void solve_forward(const void *data, const stage *g, scalar *x)
+static void solve_forward(const void *data, const triangle *part, scalar *x)
 {
     (void)data;
-    triangle_solve(&g->part, x);
+    triangle_solve(part, x);
 }
 
-static void solve_backward(const void *data, const stage *g, scalar *x)
+static void solve_backward(const void *data, const triangle *part, scalar *x)
 {
     const lu_factors *f = data;
-    multiply(g->end - g->first, f->inverse_pivot + g->first, x + g->first);
     if (f->hermitian)
-        triangle_solve_adjoint(&g->part, x);
+        triangle_solve_adjoint(part, f->inverse_pivot, x);
     else
-        triangle_solve_transposed(&g->part, x);
+        triangle_solve_transposed(part, f->inverse_pivot, x);
 }
 
 void lu_solve(mmk_context *ctx, const lu_factors *f, scalar *x)
@@ -67,5 +58,5 @@ void lu_solve(mmk_context *ctx, const lu_factors *f, scalar *x)
     if (!schedule_run(ctx, f->forward, solve_forward, f, x))
         triangle_solve(&f->lower, x);
     if (!schedule_run(ctx, f->backward, solve_backward, f, x))
-        solve_backward(f, &(stage){f->hermitian ? f->lower : f->upper, 0, f->lower.n}, x);
+        solve_backward(f, f->hermitian ? &f->lower : &f->upper, x);
 }

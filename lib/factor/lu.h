@@ -30,7 +30,7 @@ void lu_solve(mmk_context *ctx, const lu_factors *f, scalar *x);
 
 static inline mmk_offset lu_entries(const lu_factors *f)
 {
-    return f->lower.entries + f->lower.n + f->upper.entries;
+    return f->lower.entries + f->lower.end + f->upper.entries;
 }
 
 #endif

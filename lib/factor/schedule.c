@@ -15,7 +15,7 @@ typedef struct {
 } prerequisite;
 
 typedef struct {
-    stage stage;
+    triangle part;
     mmk_index wait_count;
     prerequisite *waits;
 } task;
@@ -34,7 +34,7 @@ struct schedule {
 };
 
 typedef struct {
-    const linked_stage *stages;
+    const stage *stages;
     mmk_index count;
     mmk_index *order; /* by depth, so that what is independent comes together */
     int *owner;
@@ -59,17 +59,17 @@ static mmk_offset assign(planner *p, int team, bool across)
     int member = 0;
     for (mmk_index step = 0; step < p->count; step++) {
         mmk_index k = p->order[step];
-        const linked_stage *g = &p->stages[k];
+        const stage *g = &p->stages[k];
         for (int other = 0; g->number == 0 && other < team; other++)
             member = free_at[other] < free_at[member] ? other : member;
         if (across)
-            member = (g->stage.part.by_rows ? g->number : g->of - 1 - g->number) * team / g->of;
+            member = (g->part.by_rows ? g->number : g->of - 1 - g->number) * team / g->of;
         mmk_offset now = free_at[member];
         for (const mmk_index *s = g->sources; s < g->sources + g->source_count; s++)
             if (p->owner[*s] != member && now < p->finish[*s] + SIGNAL_TIME)
                 now = p->finish[*s] + SIGNAL_TIME;
         p->owner[k] = member;
-        p->finish[k] = free_at[member] = now += STAGE_TIME + stage_work(&g->stage);
+        p->finish[k] = free_at[member] = now += STAGE_TIME + triangle_work(&g->part);
         last = now > last ? now : last;
     }
     return last;
@@ -97,7 +97,7 @@ static int choose_team(planner *p, mmk_offset alone, int threads)
 static void find_waits(arena *memory, const planner *p, const mmk_index *rank, mmk_index k,
                        int team, mmk_index *known, task *t)
 {
-    const linked_stage *g = &p->stages[k];
+    const stage *g = &p->stages[k];
     mmk_index before[LARGEST_TEAM], count = 0;
     prerequisite waits[LARGEST_TEAM];
     memcpy(before, known, (size_t)team * sizeof *known);
@@ -107,7 +107,7 @@ static void find_waits(arena *memory, const planner *p, const mmk_index *rank, m
     for (int member = 0; member < team; member++)
         if (known[member] > before[member])
             waits[count++] = (prerequisite){member, known[member]};
-    *t = (task){g->stage, count, count ? ARENA_NEW(memory, count, prerequisite) : NULL};
+    *t = (task){g->part, count, count ? ARENA_NEW(memory, count, prerequisite) : NULL};
     if (t->waits)
         memcpy(t->waits, waits, (size_t)count * sizeof *waits);
 }
@@ -145,7 +145,7 @@ static schedule *plan(arena *memory, arena *scratch, const triangle *t, int thre
     if (scratch->failed || p.count == p.stages->of)
         return NULL;
     order_by_depth(&p, place);
-    int team = choose_team(&p, stage_work(&(stage){*t, 0, t->n}), threads);
+    int team = choose_team(&p, triangle_work(t), threads);
     return team > 1 ? write_out(memory, scratch, &p, team) : NULL;
 }
 
@@ -171,7 +171,7 @@ static void take_part(schedule *s, int member, stage_solver *solve, const void *
                     idle(&turns);
             }
         }
-        solve(data, &t->stage, x);
+        solve(data, &t->part, x);
         atomic_store_explicit(&s->members[member].finished, ++finished, memory_order_release);
     }
 }

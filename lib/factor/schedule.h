@@ -16,7 +16,7 @@ bool schedule_make(arena *memory, const triangle *t, int threads, schedule **s);
 
 /* Call `solve` for every stage; or return false, having done nothing, if s is NULL or there are no
  * threads to spare just now. */
-typedef void stage_solver(const void *data, const stage *g, scalar *x);
+typedef void stage_solver(const void *data, const triangle *part, scalar *x);
 bool schedule_run(mmk_context *ctx, schedule *s, stage_solver *solve, const void *data, scalar *x);
 
 #endif

@@ -20,72 +20,73 @@ static mmk_index reach(const triangle *t, const panel *s, const mmk_index *index
 static void find_ties(const triangle *t, mmk_index *tied_to)
 {
     const mmk_index *index = t->index;
-    untie(t->n, tied_to);
+    untie(t->end, tied_to);
     for (const panel *s = t->panels; s < t->panels + t->panel_count; s++) {
         tie(tied_to, t->by_rows ? s->first + panel_width(s) - 1 : s->first, reach(t, s, index));
         index += panel_length(s);
     }
-    close_ties(t->n, tied_to);
+    close_ties(t->end, tied_to);
 }
 
-/* Extend a stage by a panel, or by an empty line. */
-static inline void extend(const triangle *t, stage *g)
+/* Extend a part by a panel, or by an empty line. */
+static inline void extend(const triangle *t, triangle *g)
 {
-    const panel *next = g->part.panels + g->part.panel_count;
+    const panel *next = g->panels + g->panel_count;
     if (next == t->panels + t->panel_count || next->first > g->end) {
         g->end++;
         return;
     }
     g->end += panel_width(next);
-    g->part.panel_count++;
-    g->part.index_count += (mmk_offset)panel_length(next);
-    g->part.entries += (mmk_offset)panel_entries(panel_width(next), panel_length(next));
+    g->panel_count++;
+    g->index_count += (mmk_offset)panel_length(next);
+    g->entries += (mmk_offset)panel_entries(panel_width(next), panel_length(next));
 }
 
-/* The empty stage that follows g. */
-static stage after(const stage *g)
+/* The empty part that follows g. */
+static triangle after(const triangle *g)
 {
-    const triangle *t = &g->part;
-    return (stage){{t->n, .by_rows = t->by_rows, .panels = t->panels + t->panel_count,
-                    .index = t->index + t->index_count, .value = t->value + t->entries},
-                   g->end,
-                   g->end};
+    return (triangle){g->end,
+                      g->end,
+                      .by_rows = g->by_rows,
+                      .panels = g->panels + g->panel_count,
+                      .index = g->index + g->index_count,
+                      .value = g->value + g->entries};
 }
 
-/* Divide the strand that starts with the empty stage g into stages of equal work. */
-static int divide(const triangle *t, stage g, const stage *strand, linked_stage *stages)
+/* Divide the strand that starts with the empty part g into stages of equal work. */
+static int divide(const triangle *t, triangle g, const triangle *strand, stage *stages)
 {
-    mmk_offset work = stage_work(strand), wanted = 1, done = 0;
+    mmk_offset work = triangle_work(strand), wanted = 1, done = 0;
     while (wanted < MOST_STAGES && 2 * wanted * LEAST_STAGE <= work)
         wanted *= 2;
     int count = 0;
     for (; g.end < strand->end; g = after(&g)) {
         do
             extend(t, &g);
-        while (g.end < strand->end && (done + stage_work(&g)) * wanted < work * (count + 1));
-        done += stage_work(&g);
-        stages[count++].stage = g;
+        while (g.end < strand->end && (done + triangle_work(&g)) * wanted < work * (count + 1));
+        done += triangle_work(&g);
+        stages[count++].part = g;
     }
     for (int k = 0; k < count; k++)
-        stages[k] = (linked_stage){stages[k].stage, t->by_rows ? k : count - 1 - k, .of = count};
+        stages[k] = (stage){stages[k].part, t->by_rows ? k : count - 1 - k, .of = count};
     return count;
 }
 
-static mmk_index cut(const triangle *t, const mmk_index *tied_to, linked_stage *stages)
+static mmk_index cut(const triangle *t, const mmk_index *tied_to, stage *stages)
 {
     mmk_index count = 0;
-    stage strand = {.part = {t->n, .by_rows = t->by_rows, .panels = t->panels, .index = t->index,
-                             .value = t->value}};
-    for (; strand.end < t->n; strand = after(&strand)) {
-        stage empty = strand;
+    triangle strand = {
+        .by_rows = t->by_rows, .panels = t->panels, .index = t->index, .value = t->value};
+    for (; strand.end < t->end; strand = after(&strand)) {
+        triangle empty = strand;
         do
             extend(t, &strand);
-        while (strand.end < t->n &&
-               (!can_cut(tied_to, strand.end) || stage_work(&strand) < LEAST_STRAND));
+        while (strand.end < t->end &&
+               (!can_cut(tied_to, strand.end) || triangle_work(&strand) < LEAST_STRAND));
         count += divide(t, empty, &strand, stages + count);
     }
     for (mmk_index k = 0; !t->by_rows && k < count / 2; k++) {
-        linked_stage held = stages[k];
+        stage held = stages[k];
         stages[k] = stages[count - 1 - k];
         stages[count - 1 - k] = held;
     }
@@ -93,12 +94,12 @@ static mmk_index cut(const triangle *t, const mmk_index *tied_to, linked_stage *
 }
 
 /* `reader` holds the last stage that read each, and `found` has room for all. */
-static void find_sources(arena *memory, linked_stage *stages, mmk_index k, mmk_index *stage_of,
+static void find_sources(arena *memory, stage *stages, mmk_index k, mmk_index *stage_of,
                          mmk_index *reader, mmk_index *found)
 {
-    linked_stage *g = &stages[k], *head = g - g->number;
-    const triangle *part = &g->stage.part;
-    for (mmk_index i = g->stage.first; i < g->stage.end; i++)
+    stage *g = &stages[k], *head = g - g->number;
+    const triangle *part = &g->part;
+    for (mmk_index i = part->first; i < part->end; i++)
         stage_of[i] = k;
     reader[k] = k;
     mmk_index count = 0;
@@ -114,15 +115,15 @@ static void find_sources(arena *memory, linked_stage *stages, mmk_index k, mmk_i
     if ((g->sources = ARENA_NEW(memory, count, mmk_index)))
         memcpy(g->sources, found, (size_t)count * sizeof *found);
     g->source_count = count;
-    for (linked_stage *each = head; g->number == g->of - 1 && each <= g; each++)
+    for (stage *each = head; g->number == g->of - 1 && each <= g; each++)
         each->depth = head->depth;
 }
 
-linked_stage *stages_find(arena *memory, const triangle *t, mmk_index *count)
+stage *stages_find(arena *memory, const triangle *t, mmk_index *count)
 {
-    mmk_offset most = stage_work(&(stage){*t, 0, t->n}) / LEAST_STAGE + 1;
-    mmk_index *marks = ARENA_NEW(memory, t->n, mmk_index);
-    linked_stage *stages = ARENA_NEW(memory, most < t->n ? most : t->n, linked_stage);
+    mmk_offset most = triangle_work(t) / LEAST_STAGE + 1;
+    mmk_index *marks = ARENA_NEW(memory, t->end, mmk_index);
+    stage *stages = ARENA_NEW(memory, most < t->end ? most : t->end, stage);
     if (memory->failed)
         return NULL;
     find_ties(t, marks);

@@ -12,26 +12,21 @@
 
 enum { MOST_STAGES = 8, ROW_WORK = 3 }; /* in a strand; and a row's cost, counted in entries */
 
-typedef struct {
-    triangle part;
-    mmk_index first, end; /* its unknowns */
-} stage;
-
-static inline mmk_offset stage_work(const stage *g)
+static inline mmk_offset triangle_work(const triangle *t)
 {
-    return g->part.entries + ROW_WORK * (mmk_offset)(g->end - g->first);
+    return t->entries + ROW_WORK * (mmk_offset)(t->end - t->first);
 }
 
 typedef struct {
-    stage stage;
+    triangle part;
     int number, of;         /* its place in its strand */
     mmk_index depth;        /* of its strand: the longest chain of strands before that */
     mmk_index source_count; /* the stages that it reads */
     mmk_index *sources;
-} linked_stage;
+} stage;
 
 /* For the solve that gathers: with T held by rows, or with the transpose of T held by columns. The
  * stages come in the order of that solve. A failure shows in the arena. */
-linked_stage *stages_find(arena *memory, const triangle *t, mmk_index *count);
+stage *stages_find(arena *memory, const triangle *t, mmk_index *count);
 
 #endif

@@ -30,7 +30,7 @@ static void find_panels(const matrix *lines, triangle *t)
 {
     t->panel_count = 0;
     t->index_count = t->entries = 0;
-    for (mmk_index j = 0, width; j < t->n; j += width) {
+    for (mmk_index j = 0, width; j < t->end; j += width) {
         for (width = 1; width < WIDEST_PANEL && continues(lines, t->by_rows, j + width - 1);)
             width++;
         mmk_index shortest = t->by_rows ? j : j + width - 1;
@@ -52,8 +52,8 @@ static void find_panels(const matrix *lines, triangle *t)
 /* Where t->index is set already, it has room enough. */
 static mmk_status pack_pattern(mmk_context *ctx, arena *memory, const matrix *lines, triangle *t)
 {
-    t->n = t->panel_count = lines->rows;
-    if (t->n > LONGEST_LINE && matrix_entries(lines) > LONGEST_LINE)
+    t->end = t->panel_count = lines->rows;
+    if (t->end > LONGEST_LINE && matrix_entries(lines) > LONGEST_LINE)
         return FAIL(ctx, MMK_TOO_LARGE, "a single factor is limited to 2^30 rows");
     if (!t->index) {
         find_panels(lines, t);
@@ -75,7 +75,7 @@ mmk_status triangle_pack(mmk_context *ctx, arena *memory, const matrix *lines,
     if (!to)
         return OUT_OF_MEMORY(ctx);
     const scalar *from = lines->value;
-    for (mmk_index j = 0; j < t->n; j++) {
+    for (mmk_index j = 0; j < t->end; j++) {
         scalar factor = divisor ? 1 / divisor[j] : 1;
         for (mmk_offset p = line_start(lines, j); p < lines->start[j + 1]; p++)
             *to++ = from[p] * factor;
@@ -103,11 +103,11 @@ mmk_status triangle_adopt(mmk_context *ctx, arena *memory, matrix *lines, bool b
 
 mmk_status triangle_unpack(mmk_context *ctx, arena *memory, const triangle *t, matrix *lines)
 {
-    *lines = (matrix){t->n,
-                      t->n,
+    *lines = (matrix){t->end,
+                      t->end,
                       SCALAR_FIELD,
                       true,
-                      ARENA_NEW(memory, t->n + 1, mmk_offset),
+                      ARENA_NEW(memory, t->end + 1, mmk_offset),
                       ARENA_NEW(memory, t->entries, mmk_index),
                       t->value};
     if (memory->failed)
@@ -129,7 +129,7 @@ mmk_status triangle_unpack(mmk_context *ctx, arena *memory, const triangle *t, m
         }
         index += panel_length(s);
     }
-    while (started <= t->n)
+    while (started <= t->end)
         lines->start[started++] = p;
     return MMK_OK;
 }

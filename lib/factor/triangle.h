@@ -26,9 +26,10 @@ typedef struct {
     uint32_t shape;  /* 4 * (indices outside the panel) + (lines - 1) */
 } panel;
 
-/* A run of panels, with their indices and values, is itself a triangle. */
+/* A run of lines, with their panels, indices and values, is itself a triangle. */
 typedef struct {
-    mmk_index n, panel_count; /* an empty line is in no panel */
+    mmk_index first, end;  /* its lines */
+    mmk_index panel_count; /* an empty line is in no panel */
     bool by_rows;
     mmk_offset entries, index_count;
     panel *panels;
@@ -66,9 +67,9 @@ mmk_status triangle_adopt(mmk_context *ctx, arena *memory, matrix *lines, bool b
 /* The reverse: `lines` borrows the values. */
 mmk_status triangle_unpack(mmk_context *ctx, arena *memory, const triangle *t, matrix *lines);
 
-/* x := T^-1 x; and, for T held by columns, T^-T x and T^-H x. */
+/* x := T^-1 x; and, for T held by columns, T^-T S x and T^-H S x, where S = diag(scale). */
 void triangle_solve(const triangle *t, scalar *x);
-void triangle_solve_transposed(const triangle *t, scalar *x);
-void triangle_solve_adjoint(const triangle *t, scalar *x);
+void triangle_solve_transposed(const triangle *t, const scalar *scale, scalar *x);
+void triangle_solve_adjoint(const triangle *t, const scalar *scale, scalar *x);
 
 #endif

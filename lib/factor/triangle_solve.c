@@ -4,36 +4,52 @@
 
 enum { AHEAD = 4096 };
 
-/* With w a constant, the loops over a panel's columns unroll. Column c holds w - 1 - c entries
- * inside the panel, then m below it; this finds the latter. */
-INLINED const scalar *column_below(const scalar *value, int w, size_t m, int c)
+/* The unknown that was written last. On a grid each line needs the one before, and fetching that
+ * back from memory would take longer than all the rest of the line. */
+typedef struct {
+    mmk_index index;
+    scalar value;
+} latest;
+
+INLINED scalar recall(const latest *last, const scalar *x, mmk_index j)
 {
-    return value + (size_t)c * m + (c + 1) * (2 * w - 2 - c) / 2;
+    return __builtin_expect(j == last->index, 1) ? last->value : x[j];
 }
 
-/* A panel's columns are read side by side, and half of the solves run backwards, which defeats
- * the processor's own prefetching. */
+/* A panel's lines are read side by side, and half of the solves run backwards, which defeats the
+ * processor's own prefetching. */
 INLINED void fetch(const void *place, intptr_t bytes_on)
 {
     // NOLINTNEXTLINE(performance-no-int-to-ptr): the address may lie outside the array
     __builtin_prefetch((const void *)((intptr_t)place + bytes_on));
 }
 
+/* Column c holds w - 1 - c entries
+ * inside the panel, then m below it; this finds the latter. */
+INLINED const scalar *column_below(const scalar *value, int w, size_t m, int c)
+{
+    return value + (size_t)c * m + (c + 1) * (2 * w - 2 - c) / 2;
+}
+
 INLINED void scatter_panel(int w, size_t m, const mmk_index *rows, const scalar *value,
-                           scalar *inside, scalar *x)
+                           mmk_index first, scalar *x, latest *last)
 {
     scalar known[WIDEST_PANEL];
 #pragma GCC unroll 4
     for (int c = 0; c < w; c++) {
-        known[c] = inside[c];
+        known[c] = w == 1 ? recall(last, x, first) : x[first + c];
 #pragma GCC unroll 4
         for (int b = 0; b < c; b++)
             known[c] -= column_below(value, w, m, b)[c - w] * known[b];
-        inside[c] = known[c];
+        if (c > 0)
+            x[first + c] = known[c];
     }
-    fetch(rows, AHEAD / 4);
-    for (size_t i = 0; i < m; i++) {
-        fetch(value + (size_t)w * i, AHEAD);
+    last->index = w == 1 ? rows[0] : -1;
+    if (w == 1)
+        x[rows[0]] = last->value = x[rows[0]] - value[0] * known[0];
+    for (size_t i = w == 1; i < m; i++) {
+        if (w > 1)
+            fetch(value + (size_t)w * i, AHEAD);
         scalar sum = x[rows[i]];
 #pragma GCC unroll 4
         for (int c = 0; c < w; c++)
@@ -44,53 +60,51 @@ INLINED void scatter_panel(int w, size_t m, const mmk_index *rows, const scalar 
 
 /* Row r holds m entries left of the panel, then r inside it. */
 INLINED void gather_panel(int w, size_t m, const mmk_index *columns, const scalar *value,
-                          scalar *inside, const scalar *x)
+                          mmk_index first, scalar *x, latest *last)
 {
     scalar sum[WIDEST_PANEL];
 #pragma GCC unroll 4
     for (int r = 0; r < w; r++)
-        sum[r] = inside[r];
-    fetch(columns, AHEAD / 4);
-    for (size_t j = 0; j < m; j++) {
-        fetch(value + (size_t)w * j, AHEAD);
+        sum[r] = x[first + r];
+    for (size_t j = 0; j < m - (w == 1); j++) {
+        if (w > 1)
+            fetch(value + (size_t)w * j, AHEAD);
         scalar known = x[columns[j]];
 #pragma GCC unroll 4
         for (int r = 0; r < w; r++)
             sum[r] -= value[panel_entries(r, m) + j] * known;
     }
+    if (w == 1)
+        sum[0] -= value[m - 1] * recall(last, x, columns[m - 1]);
 #pragma GCC unroll 4
     for (int r = 0; r < w; r++) {
 #pragma GCC unroll 4
         for (int b = 0; b < r; b++)
             sum[r] -= value[panel_entries(r, m) + m + (size_t)b] * sum[b];
-        inside[r] = sum[r];
+        x[first + r] = sum[r];
     }
-}
-
-INLINED void forward_panel(bool by_rows, int w, size_t m, const mmk_index *index,
-                           const scalar *value, scalar *inside, scalar *x)
-{
-    if (by_rows)
-        gather_panel(w, m, index, value, inside, x);
-    else
-        scatter_panel(w, m, index, value, inside, x);
+    *last = (latest){first + w - 1, sum[w - 1]};
 }
 
 INLINED void solve_forward(bool by_rows, const triangle *t, scalar *x)
 {
+#define FORWARD(w) (by_rows ? gather_panel : scatter_panel)(w, m, index, value, s->first, x, &last)
     const mmk_index *index = t->index;
     const scalar *value = t->value;
+    latest last = {.index = -1};
     for (const panel *s = t->panels, *end = s + t->panel_count; s < end; s++) {
         size_t m = panel_length(s);
         int w = panel_width(s);
+        fetch(index, AHEAD / 4);
+        fetch(value, AHEAD);
         if (w == 1)
-            forward_panel(by_rows, 1, m, index, value, x + s->first, x);
+            FORWARD(1);
         else if (w == 4)
-            forward_panel(by_rows, 4, m, index, value, x + s->first, x);
+            FORWARD(4);
         else if (w == 2)
-            forward_panel(by_rows, 2, m, index, value, x + s->first, x);
+            FORWARD(2);
         else
-            forward_panel(by_rows, 3, m, index, value, x + s->first, x);
+            FORWARD(3);
         index += m;
         value += panel_entries(w, m);
     }
@@ -111,56 +125,78 @@ INLINED scalar entry(bool adjoint, scalar value)
 
 /* The rows are taken from the last, because the first were solved for most recently. */
 INLINED void backward_panel(bool adjoint, int w, size_t m, const mmk_index *rows,
-                            const scalar *value, scalar *inside, const scalar *x)
+                            const scalar *value, const scalar *scale, mmk_index first, scalar *x,
+                            latest *last)
 {
     scalar sum[WIDEST_PANEL];
 #pragma GCC unroll 4
     for (int c = 0; c < w; c++)
-        sum[c] = inside[c];
-    fetch(rows, -AHEAD / 4);
-    for (size_t i = m; i-- > 0;) {
-        fetch(value + (size_t)w * i, -AHEAD);
+        sum[c] = x[first + c] * scale[first + c];
+    /* Written out, since GCC 12 leaves a loop over these columns rolled up. */
+    for (size_t i = m; i-- > (w == 1);) {
+        if (w > 1)
+            fetch(value + (size_t)w * i, -AHEAD);
         scalar known = x[rows[i]];
-#pragma GCC unroll 4
-        for (int c = 0; c < w; c++)
-            sum[c] -= entry(adjoint, column_below(value, w, m, c)[i]) * known;
+        sum[0] -= entry(adjoint, column_below(value, w, m, 0)[i]) * known;
+        if (w > 1)
+            sum[1] -= entry(adjoint, column_below(value, w, m, 1)[i]) * known;
+        if (w > 2)
+            sum[2] -= entry(adjoint, column_below(value, w, m, 2)[i]) * known;
+        if (w > 3)
+            sum[3] -= entry(adjoint, column_below(value, w, m, 3)[i]) * known;
     }
+    if (w == 1)
+        sum[0] -= entry(adjoint, value[0]) * recall(last, x, rows[0]);
 #pragma GCC unroll 4
-    for (int c = w - 1; c >= 0; c--) {
+    for (int back = 0; back < w; back++) {
+        int c = w - 1 - back;
 #pragma GCC unroll 4
-        for (int b = w - 1; b > c; b--)
-            sum[c] -= entry(adjoint, column_below(value, w, m, c)[b - w]) * sum[b];
-        inside[c] = sum[c];
+        for (int b = 0; b < back; b++)
+            sum[c] -= entry(adjoint, column_below(value, w, m, c)[-1 - b]) * sum[w - 1 - b];
+        x[first + c] = sum[c];
     }
+    *last = (latest){first, sum[0]};
 }
 
-INLINED void solve_backward(bool adjoint, const triangle *t, scalar *x)
+INLINED void solve_backward(bool adjoint, const triangle *t, const scalar *scale, scalar *x)
 {
+#define BACKWARD(w) backward_panel(adjoint, w, m, rows, value, scale, s->first, x, &last)
     const mmk_index *rows = t->index + t->index_count;
     const scalar *value = t->value + t->entries;
-    for (const panel *s = t->panels + t->panel_count; s > t->panels;) {
+    latest last = {.index = -1};
+    mmk_index done = t->end;
+    for (const panel *s = t->panels + t->panel_count; s > t->panels; done = s->first) {
         s--;
         size_t m = panel_length(s);
         int w = panel_width(s);
+        while (done-- > s->first + w)
+            x[done] *= scale[done];
         rows -= m;
         value -= panel_entries(w, m);
+        fetch(rows, -AHEAD / 4);
+        fetch(value, -AHEAD);
         if (w == 1)
-            backward_panel(adjoint, 1, m, rows, value, x + s->first, x);
+            BACKWARD(1);
         else if (w == 4)
-            backward_panel(adjoint, 4, m, rows, value, x + s->first, x);
+            BACKWARD(4);
         else if (w == 2)
-            backward_panel(adjoint, 2, m, rows, value, x + s->first, x);
+            BACKWARD(2);
         else
-            backward_panel(adjoint, 3, m, rows, value, x + s->first, x);
+            BACKWARD(3);
     }
+    while (done-- > t->first)
+        x[done] *= scale[done];
 }
 
-void triangle_solve_transposed(const triangle *t, scalar *x)
+void triangle_solve_transposed(const triangle *t, const scalar *scale, scalar *x)
 {
-    solve_backward(false, t, x);
+    solve_backward(false, t, scale, x);
 }
 
-void triangle_solve_adjoint(const triangle *t, scalar *x)
+void triangle_solve_adjoint(const triangle *t, const scalar *scale, scalar *x)
 {
-    solve_backward(SCALAR_PARTS == 2, t, x);
+    if (SCALAR_PARTS == 2)
+        solve_backward(true, t, scale, x);
+    else
+        triangle_solve_transposed(t, scale, x);
 }

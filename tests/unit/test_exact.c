@@ -104,7 +104,7 @@ static void backends_decline_what_they_cannot_factor(void **state)
 
 static number *solve(fixture *t, const lu_factors *lu, const number *b)
 {
-    int n = lu->lower.n;
+    int n = lu->lower.end;
     scalar *y = ZEROS(t, n, scalar);
     for (int i = 0; i < n; i++)
         y[i] = (scalar)b[lu->row_perm[i]] * (lu->row_scale ? lu->row_scale[i] : 1);

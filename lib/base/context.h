@@ -10,7 +10,8 @@
 #define PRINTF_LIKE(string, first) __attribute__((format(printf, string, first)))
 
 struct mmk_context {
-    int threads; /* the most that may be used */
+    int threads;  /* the most that may be used */
+    bool started; /* see start_threads() */
     struct {
         int team; /* how many to use just now: see pace_threads() */
         int wait, patience;

@@ -30,3 +30,45 @@ void pace_threads(mmk_context *ctx)
         restore_threads(ctx);
     }
 }
+
+#if defined _OPENMP && defined __linux__
+
+/* Visit the CPU that is `steps` after `home` among those allowed. */
+static void visit_cpu(const cpu_set_t *allowed, size_t home, int steps)
+{
+    size_t cpu = home;
+    for (; steps > 0; steps -= CPU_ISSET(cpu, allowed) != 0)
+        cpu = (cpu + 1) % CPU_SETSIZE;
+    cpu_set_t one;
+    CPU_ZERO(&one);
+    CPU_SET(cpu, &one);
+    if (sched_setaffinity(0, sizeof one, &one) == 0)
+        sched_setaffinity(0, sizeof *allowed, allowed);
+}
+
+/* On a small machine Linux often starts a thread on its parent's CPU. The two then spin by turns,
+ * each waiting for the other, for some 15 ms. With one thread more than there are CPUs, OpenMP
+ * waits by sleeping instead; that one ends at the next parallel region. */
+void start_threads(mmk_context *ctx)
+{
+    enum { SMALL_MACHINE = 8 };
+    ctx->started = true;
+    cpu_set_t allowed;
+    int home = sched_getcpu();
+    if (ctx->threads > SMALL_MACHINE || home < 0 || omp_in_parallel() ||
+        omp_get_proc_bind() != omp_proc_bind_false ||
+        sched_getaffinity(0, sizeof allowed, &allowed) != 0 || CPU_COUNT(&allowed) != ctx->threads)
+        return;
+#pragma omp parallel num_threads(ctx->threads + 1)
+    if (thread_number() < ctx->threads)
+        visit_cpu(&allowed, (size_t)home, thread_number());
+}
+
+#else
+
+void start_threads(mmk_context *ctx)
+{
+    ctx->started = true;
+}
+
+#endif

@@ -13,10 +13,15 @@
 
 enum { MAX_THREADS = 1024 };
 
+/* Put each thread on a CPU of its own, and leave it free to move. */
+void start_threads(mmk_context *ctx);
+
 /* How many threads pay for `work` simple steps, such as visits to a matrix entry. */
-static inline int team_size(const mmk_context *ctx, int64_t work)
+static inline int team_size(mmk_context *ctx, int64_t work)
 {
     int64_t useful = work / 16384;
+    if (useful > 1 && ctx->threads > 1 && !ctx->started)
+        start_threads(ctx);
     return useful < 1 ? 1 : useful < ctx->pace.team ? (int)useful : ctx->pace.team;
 }
 

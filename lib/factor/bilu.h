@@ -82,7 +82,7 @@ mmk_status bilu_prepare(mmk_context *ctx, arena *memory, bilu *f);
 void bilu_solve(mmk_context *ctx, const bilu *f, scalar *x);
 
 /* The threads for a loop over the stripes. */
-static inline int bilu_team(const mmk_context *ctx, const bilu *f)
+static inline int bilu_team(mmk_context *ctx, const bilu *f)
 {
     int team = vec_team(ctx, bilu_order(f));
     return team < f->layout.parts ? team : f->layout.parts;

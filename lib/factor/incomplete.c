@@ -7,7 +7,7 @@
 #include "sparse/permute.h"
 #include "sparse/scaling.h"
 
-enum { HEAVY_ROW = 1500 / SCALAR_PARTS, COUNT_EVERY = 4096 }; /* multiply-adds; entries */
+enum { HEAVY_ROW = 5000 / SCALAR_PARTS, COUNT_EVERY = 4096 }; /* multiply-adds; entries */
 
 typedef struct {
     elimination e;

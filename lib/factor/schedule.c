@@ -4,9 +4,11 @@
 #include <string.h>
 
 #include "base/threads.h"
+#include "sparse/scaling.h"
 
-/* Times are counted in entries: to start a stage, and to hear from another thread. */
-enum { STAGE_TIME = 30, SIGNAL_TIME = 200, LARGEST_TEAM = 64 };
+/* Times are counted in entries. To jump is to go on from another place than the last stage's: the
+ * prefetcher starts afresh, and takes the cache lines that a neighbour is working on. */
+enum { STAGE_TIME = 30, SIGNAL_TIME = 300, JUMP_TIME = 2000, LARGEST_TEAM = 64 };
 static const double WORTHWHILE = 1.2; /* the least speed-up */
 
 /* Until this member has finished this many of its tasks. */
@@ -36,46 +38,82 @@ struct schedule {
 typedef struct {
     const stage *stages;
     mmk_index count;
-    mmk_index *order; /* by depth, so that what is independent comes together */
+    bool *heads_chain;      /* a chain is a run of strands, each of which reads the one before */
+    mmk_index *by_depth;    /* the chains in the order of how many others lead up to them */
+    const mmk_index *order; /* that, or NULL */
     int *owner;
     mmk_offset *finish;
 } planner;
 
-static void order_by_depth(planner *p, mmk_index *place)
+static bool reads_strand_before(const stage *stages, mmk_index k)
 {
-    for (mmk_index k = 0; k < p->count; k++)
-        place[p->stages[k].depth + 1]++;
-    for (mmk_index depth = 1; depth < p->count; depth++)
-        place[depth] += place[depth - 1];
-    for (mmk_index k = 0; k < p->count; k++)
-        p->order[place[p->stages[k].depth]++] = k;
+    for (const stage *g = &stages[k]; k > 0 && g < &stages[k] + stages[k].of; g++)
+        for (const mmk_index *s = g->sources; s < g->sources + g->source_count; s++)
+            if (*s < k && *s >= k - stages[k - 1].of)
+                return true;
+    return false;
 }
 
-/* Share out the stages, and say when the last would finish. Either a strand goes whole to the
- * member that is free first, or, `across`, each member takes the same part of every strand. */
+/* `depth` has room for every stage, and `place` for one more; both start as zeros. */
+static void find_chains(planner *p, mmk_index *depth, mmk_index *place)
+{
+    for (mmk_index k = 0; k < p->count; k++)
+        p->heads_chain[k] = p->stages[k].number == 0 && !reads_strand_before(p->stages, k);
+    for (mmk_index head = 0, end; head < p->count; head = end) {
+        mmk_index own = 0;
+        for (end = head; end == head || (end < p->count && !p->heads_chain[end]); end++) {
+            const stage *g = &p->stages[end];
+            for (const mmk_index *s = g->sources; s < g->sources + g->source_count; s++)
+                own = *s < head && own <= depth[*s] ? depth[*s] + 1 : own;
+        }
+        for (mmk_index k = head; k < end; k++)
+            depth[k] = own;
+        place[own + 1] += end - head;
+    }
+    for (mmk_index level = 1; level < p->count; level++)
+        place[level] += place[level - 1];
+    for (mmk_index k = 0; k < p->count; k++)
+        p->by_depth[place[depth[k]]++] = k;
+}
+
+typedef struct {
+    mmk_offset free_at;
+    mmk_index next; /* the stage that would need no jump */
+} member_state;
+
+static mmk_offset start_time(const member_state *m, mmk_index k)
+{
+    return m->free_at + (m->next == k ? 0 : JUMP_TIME);
+}
+
+/* Share out the stages, and say when the last would finish. Either a chain goes whole to the
+ * member that can start it first, or, `across`, each member takes the same part of every strand. */
 static mmk_offset assign(planner *p, int team, bool across)
 {
-    mmk_offset free_at[LARGEST_TEAM] = {0}, last = 0;
-    int member = 0;
+    member_state members[LARGEST_TEAM] = {0};
+    mmk_offset last = 0;
+    int own = 0;
+    p->order = across ? NULL : p->by_depth;
     for (mmk_index step = 0; step < p->count; step++) {
-        mmk_index k = p->order[step];
+        mmk_index k = permuted(p->order, step);
         const stage *g = &p->stages[k];
-        for (int other = 0; g->number == 0 && other < team; other++)
-            member = free_at[other] < free_at[member] ? other : member;
+        for (int other = 0; p->heads_chain[k] && other < team; other++)
+            if (start_time(&members[other], k) + 4 * JUMP_TIME < start_time(&members[own], k))
+                own = other;
         if (across)
-            member = (g->part.by_rows ? g->number : g->of - 1 - g->number) * team / g->of;
-        mmk_offset now = free_at[member];
+            own = (g->part.by_rows ? g->number : g->of - 1 - g->number) * team / g->of;
+        mmk_offset now = start_time(&members[own], k);
         for (const mmk_index *s = g->sources; s < g->sources + g->source_count; s++)
-            if (p->owner[*s] != member && now < p->finish[*s] + SIGNAL_TIME)
+            if (p->owner[*s] != own && now < p->finish[*s] + SIGNAL_TIME)
                 now = p->finish[*s] + SIGNAL_TIME;
-        p->owner[k] = member;
-        p->finish[k] = free_at[member] = now += STAGE_TIME + triangle_work(&g->part);
+        now += STAGE_TIME + triangle_work(&g->part);
+        members[own] = (member_state){p->finish[k] = now, k + 1};
+        p->owner[k] = own;
         last = now > last ? now : last;
     }
     return last;
 }
 
-/* Across a grid, a member reads little that another wrote; so that wins a near tie. */
 static int choose_team(planner *p, mmk_offset alone, int threads)
 {
     int best = 1;
@@ -83,11 +121,11 @@ static int choose_team(planner *p, mmk_offset alone, int threads)
     for (int team = 1; team < threads; best = team) {
         team = 2 * team < threads ? 2 * team : threads;
         mmk_offset whole = assign(p, team, false), across = assign(p, team, true);
-        mmk_offset time = across < whole + whole / 4 ? across : whole;
+        mmk_offset time = across < whole ? across : whole;
         if ((double)time * WORTHWHILE > (double)alone)
             break;
         alone = time;
-        best_across = time == across;
+        best_across = across < whole;
     }
     assign(p, best, best_across);
     return best;
@@ -122,11 +160,11 @@ static schedule *write_out(arena *memory, arena *scratch, const planner *p, int 
     if (memory->failed || scratch->failed)
         return NULL;
     for (mmk_index step = 0; step < p->count; step++)
-        rank[p->order[step]] = made.first[p->owner[p->order[step]] + 1]++;
+        rank[permuted(p->order, step)] = made.first[p->owner[permuted(p->order, step)] + 1]++;
     for (int member = 0; member < team; member++)
         made.first[member + 1] += made.first[member];
     for (mmk_index step = 0; step < p->count; step++) {
-        mmk_index k = p->order[step];
+        mmk_index k = permuted(p->order, step);
         find_waits(memory, p, rank, k, team, known + (ptrdiff_t)p->owner[k] * team,
                    &made.tasks[made.first[p->owner[k]] + rank[k]]);
     }
@@ -138,13 +176,15 @@ static schedule *plan(arena *memory, arena *scratch, const triangle *t, int thre
 {
     planner p = {0};
     p.stages = stages_find(scratch, t, &p.count);
-    p.order = ARENA_NEW(scratch, p.count, mmk_index);
+    p.heads_chain = ARENA_NEW(scratch, p.count, bool);
+    p.by_depth = ARENA_NEW(scratch, p.count, mmk_index);
+    mmk_index *depth = ARENA_ZEROED(scratch, p.count, mmk_index);
     p.owner = ARENA_NEW(scratch, p.count, int);
     p.finish = ARENA_NEW(scratch, p.count, mmk_offset);
     mmk_index *place = ARENA_ZEROED(scratch, p.count + 1, mmk_index);
     if (scratch->failed || p.count == p.stages->of)
         return NULL;
-    order_by_depth(&p, place);
+    find_chains(&p, depth, place);
     int team = choose_team(&p, triangle_work(t), threads);
     return team > 1 ? write_out(memory, scratch, &p, team) : NULL;
 }

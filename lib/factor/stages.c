@@ -97,7 +97,7 @@ static mmk_index cut(const triangle *t, const mmk_index *tied_to, stage *stages)
 static void find_sources(arena *memory, stage *stages, mmk_index k, mmk_index *stage_of,
                          mmk_index *reader, mmk_index *found)
 {
-    stage *g = &stages[k], *head = g - g->number;
+    stage *g = &stages[k];
     const triangle *part = &g->part;
     for (mmk_index i = part->first; i < part->end; i++)
         stage_of[i] = k;
@@ -109,14 +109,10 @@ static void find_sources(arena *memory, stage *stages, mmk_index k, mmk_index *s
             continue;
         reader[source] = k;
         found[count++] = source;
-        if (&stages[source] < head && head->depth <= stages[source].depth)
-            head->depth = stages[source].depth + 1;
     }
     if ((g->sources = ARENA_NEW(memory, count, mmk_index)))
         memcpy(g->sources, found, (size_t)count * sizeof *found);
     g->source_count = count;
-    for (stage *each = head; g->number == g->of - 1 && each <= g; each++)
-        each->depth = head->depth;
 }
 
 stage *stages_find(arena *memory, const triangle *t, mmk_index *count)

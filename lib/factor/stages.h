@@ -19,8 +19,8 @@ static inline mmk_offset triangle_work(const triangle *t)
 
 typedef struct {
     triangle part;
-    int number, of;         /* its place in its strand */
-    mmk_index depth;        /* of its strand: the longest chain of strands before that */
+    int number, of; /* its place in its strand */
+
     mmk_index source_count; /* the stages that it reads */
     mmk_index *sources;
 } stage;

@@ -100,7 +100,7 @@ static mmk_index claim_level(const subdomain *b, mmk_index *level_of)
     return level;
 }
 
-static void choose_teams(const mmk_context *ctx, const schwarz *s, plan *p)
+static void choose_teams(mmk_context *ctx, const schwarz *s, plan *p)
 {
     for (mmk_index level = 0; level < p->level_count; level++) {
         mmk_offset work = 0, width = p->level_start[level + 1] - p->level_start[level];
@@ -213,7 +213,7 @@ static void visit(mmk_context *ctx, const schwarz *s, mmk_offset step, int threa
         pull(ctx, &s->blocks[p->steps[step]], r, z, x);
 }
 
-static void run_sweep(const mmk_context *ctx, const schwarz *s, scalar *r, scalar *z)
+static void run_sweep(mmk_context *ctx, const schwarz *s, scalar *r, scalar *z)
 {
     const plan *p = s->plan;
     mmk_context alone = worker_context();

@@ -19,7 +19,7 @@
 enum { MOST_PARTS = 256 };
 
 /* Every operation on a length takes the same team, so that a part stays in one core's cache. */
-static inline int vec_team(const mmk_context *ctx, mmk_index n)
+static inline int vec_team(mmk_context *ctx, mmk_index n)
 {
     return team_size(ctx, (int64_t)n * 4 * SCALAR_PARTS);
 }

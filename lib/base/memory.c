@@ -51,9 +51,9 @@ void *allocate(int64_t count, size_t size)
 void release(void *block, size_t bytes)
 {
 #ifdef MADV_DONTNEED
-    size_t lead = -(uintptr_t)block % HUGE_PAGE;
-    if (bytes >= lead + HUGE_PAGE)
-        madvise((char *)block + lead, (bytes - lead) / HUGE_PAGE * HUGE_PAGE, MADV_DONTNEED);
+    size_t page = (size_t)sysconf(_SC_PAGESIZE), lead = -(uintptr_t)block % page;
+    if (bytes > 2 * (size_t)HUGE_PAGE)
+        madvise((char *)block + lead, (bytes - lead) / page * page, MADV_DONTNEED);
 #else
     (void)bytes;
 #endif

@@ -66,10 +66,10 @@ typedef struct {
 
 /* Each of these makes row i of the factors, or returns false because all is abandoned, a pivot is
  * bad and the rules give up, or memory has run out. */
-bool eliminate_in_place(elimination *e, eliminator *t, mmk_index i);
-bool eliminate_by_level(elimination *e, eliminator *t, mmk_index i);
-bool eliminate_by_threshold(elimination *e, eliminator *t, mmk_index i);
-bool eliminate_with_pivoting(elimination *e, eliminator *t, mmk_index i);
+typedef bool row_eliminator(elimination *e, eliminator *t, mmk_index i);
+row_eliminator eliminate_in_place, eliminate_by_level, eliminate_by_threshold,
+    eliminate_with_pivoting;
+
 /* Set the lengths of a row whose pattern is A's. */
 void count_fixed_row(elimination *e, mmk_index i);
 /* Record row i's pivot, or what replaces it; false if the rules give up. */

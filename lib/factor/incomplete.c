@@ -14,7 +14,7 @@ typedef struct {
     row_queue queue;
     arena scratch;
     int team;
-    bool (*eliminate)(elimination *, eliminator *, mmk_index);
+    row_eliminator *eliminate;
     eliminator *members;
     _Atomic mmk_offset entries;
 } job;
@@ -163,6 +163,13 @@ static void allocate_shared(arena *memory, job *j)
     }
 }
 
+/* Threads that follow one another down short runs of light rows lose more than they gain. */
+static mmk_index shortest_run(const elimination *e)
+{
+    mmk_offset entries = !e->rows ? 16384 : e->rules.level != BY_THRESHOLD ? 4096 : 1024;
+    return e->step_of ? 0 : (mmk_index)(entries * e->a->rows / matrix_entries(e->a) + 1);
+}
+
 static mmk_status prepare(mmk_context *ctx, arena *memory, job *j)
 {
     elimination *e = &j->e;
@@ -182,7 +189,8 @@ static mmk_status prepare(mmk_context *ctx, arena *memory, job *j)
     for (int k = 0; k < j->team; k++)
         equip(e, &j->scratch, longest, &j->members[k]);
     if (j->team > 1)
-        row_queue_fill(ctx, &j->scratch, e->a, rules->order, e->new_column, e->step_of, &j->queue);
+        row_queue_fill(ctx, &j->scratch, e->a, rules->order, e->new_column, shortest_run(e),
+                       &j->queue);
     return j->scratch.failed || memory->failed ? OUT_OF_MEMORY(ctx) : MMK_OK;
 }
 
@@ -220,14 +228,11 @@ static mmk_status collect(mmk_context *ctx, arena *memory, job *j, lu_factors *l
     }
     if (e->step_of)
         apply_swaps(ctx, e, &e->upper, lu);
-    if (!lu->hermitian) {
-        TRY(triangle_adopt(ctx, memory, &e->lower, true, &lu->lower));
-        return triangle_adopt(ctx, memory, &e->upper, false, &lu->upper);
-    }
     scalar *value = e->upper.value;
-    for (mmk_offset p = 0; SCALAR_PARTS == 2 && p < matrix_entries(&e->upper); p++)
+    for (mmk_offset p = 0; SCALAR_PARTS == 2 && lu->hermitian && p < matrix_entries(&e->upper); p++)
         value[p] = conjugate(value[p]);
-    return triangle_adopt(ctx, memory, &e->upper, false, &lu->lower);
+    TRY(triangle_adopt(ctx, memory, &e->upper, false, lu->hermitian ? &lu->lower : &lu->upper));
+    return lu->hermitian ? MMK_OK : triangle_adopt(ctx, memory, &e->lower, true, &lu->lower);
 }
 
 static mmk_status list_repairs(mmk_context *ctx, arena *memory, const elimination *e,
@@ -268,19 +273,22 @@ static mmk_status run(mmk_context *ctx, arena *memory, job *j, incomplete_factor
     return list_repairs(ctx, memory, &j->e, f);
 }
 
+static row_eliminator *choose_eliminator(const incomplete_rules *rules, mmk_index n)
+{
+    if (rules->level == BY_THRESHOLD)
+        return rules->pivot_tolerance > 0 ? eliminate_with_pivoting : eliminate_by_threshold;
+    bool fills = rules->level > 0 || (rules->region && rules->region_level > 0);
+    bool cuts = rules->max_row < n || rules->width < n || rules->max_entries < INT64_MAX;
+    return fills || cuts ? eliminate_by_level : eliminate_in_place;
+}
+
 mmk_status factor_incompletely(mmk_context *ctx, arena *memory, const matrix *a,
                                const incomplete_rules *rules, incomplete_factors *f)
 {
     *f = (incomplete_factors){0};
-    job j = {.e = {.a = a, .rules = *rules},
-             .team = team_size(ctx, matrix_entries(a) * (rules->level == 0 ? 1 : 2))};
-    bool fixed = rules->level == 0 && (!rules->region || rules->region_level == 0) &&
-                 rules->max_row >= a->rows && rules->max_entries == INT64_MAX &&
-                 rules->width >= a->rows;
-    j.eliminate = fixed                          ? eliminate_in_place
-                  : rules->level != BY_THRESHOLD ? eliminate_by_level
-                  : rules->pivot_tolerance > 0   ? eliminate_with_pivoting
-                                                 : eliminate_by_threshold;
+    job j = {.e = {.a = a, .rules = *rules}, .eliminate = choose_eliminator(rules, a->rows)};
+    /* Rows pass between the threads' caches, which without fill costs as much as the work. */
+    j.team = team_size(ctx, matrix_entries(a) / (j.eliminate == eliminate_in_place ? 32 : 1));
     mmk_status status = run(ctx, memory, &j, f);
     for (int k = 0; j.members && k < j.team; k++) {
         row_store_drain(&j.members[k].lower_rows, NULL);

@@ -28,7 +28,7 @@ mmk_status lu_share_out(mmk_context *ctx, arena *memory, lu_factors *f)
 {
     triangle lower = f->lower;
     const triangle *upper = f->hermitian ? &f->lower : &f->upper;
-    int threads = team_size(ctx, triangle_work(upper) / 2);
+    int threads = team_size(ctx, triangle_work(upper) / 16);
     if (!schedule_make(memory, upper, threads, &f->backward))
         return OUT_OF_MEMORY(ctx);
     if (f->hermitian && f->backward)

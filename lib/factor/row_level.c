@@ -1,41 +1,40 @@
 /* A row of ILU(k) or IC(k): first its pattern, then its values. */
+#include "base/simd.h"
 #include "factor/elimination.h"
 
-static int level_limit(const incomplete_rules *rules, mmk_index i, mmk_index j)
-{
-    bool inside = rules->region && rules->region[i] >= 0 && rules->region[i] == rules->region[j];
-    return inside ? rules->region_level : rules->level;
-}
-
-/* Add the fill that row r of U brings to row i, through an entry of this level. */
-static void add_fill(const elimination *e, eliminator *t, mmk_index i, const stored_row *r,
-                     int through)
+/* Add the fill that row r of U brings, through an entry of this level. Past `limit`, only the
+ * columns of region `own` get any, up to `inner`. Most of it is there already. */
+INLINED void add_fill(eliminator *t, const stored_row *r, int through, int limit,
+                      const mmk_index *region, mmk_index own, int inner)
 {
     const mmk_index *columns = row_columns(r);
     const fill_level *levels = row_levels(r);
-    for (mmk_index p = 0; p < r->count; p++) {
+    fill_level *known = t->level;
+    for (mmk_index p = 0, count = r->count; p < count; p++) {
         mmk_index j = columns[p];
-        int level = through + levels[p] + 1;
+        int level = through + levels[p] + 1, before = known[j];
         level = level < EVERY_LEVEL ? level : EVERY_LEVEL - 1;
-        if (level >= t->level[j] || j == i || level > level_limit(&e->rules, i, j))
-            continue;
-        if (t->level[j] == EVERY_LEVEL)
+        level |= -(level > (region && region[j] == own ? inner : limit)) & EVERY_LEVEL;
+        known[j] = (fill_level)(level < before ? level : before);
+        if (__builtin_expect((before == EVERY_LEVEL) & (level != EVERY_LEVEL), 0)) {
             t->w[j] = 0;
-        t->level[j] = (fill_level)level;
-        index_set_add(&t->present, j);
+            index_set_add(&t->present, j);
+        }
     }
 }
 
 /* Turn the row as it was read into the two lists of columns. */
 static bool find_pattern(elimination *e, eliminator *t, mmk_index i)
 {
-    int deepest = level_limit(&e->rules, i, i);
-    deepest = deepest > e->rules.level ? deepest : e->rules.level;
+    const incomplete_rules *rules = &e->rules;
+    bool inside = rules->region && rules->region[i] >= 0;
+    int deepest = inside && rules->region_level > rules->level ? rules->region_level : rules->level;
     for (mmk_index p = 0; p < t->right.count; p++) {
         t->level[t->right.index[p]] = 0;
         index_set_add(&t->present, t->right.index[p]);
     }
     t->right.count = 0;
+    t->level[i] = 0;
     for (mmk_index j; (j = index_set_take(&t->present)) >= 0;) {
         entry_list *list = j < i ? &t->left : &t->right;
         list->index[list->count++] = j;
@@ -44,8 +43,13 @@ static bool find_pattern(elimination *e, eliminator *t, mmk_index i)
         const stored_row *r = await_row(e, t, j);
         if (!r)
             return false;
-        add_fill(e, t, i, r, t->level[j]);
+        if (inside)
+            add_fill(t, r, t->level[j], rules->level, rules->region, rules->region[i],
+                     rules->region_level);
+        else
+            add_fill(t, r, t->level[j], rules->level, NULL, 0, 0);
     }
+    t->level[i] = EVERY_LEVEL;
     return true;
 }
 

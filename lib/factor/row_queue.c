@@ -4,7 +4,7 @@
 #include "factor/strands.h"
 #include "sparse/scaling.h"
 
-enum { SHORTEST_RUN = 32, RUNS_A_THREAD = 16 };
+enum { FIRST_RUN = 32, RUNS_A_THREAD = 16 };
 
 /* Each row's leftmost entry, and its leftmost short one. */
 static void find_reach(mmk_context *ctx, const matrix *a, const mmk_index *order,
@@ -50,13 +50,13 @@ static void find_closed_runs(row_queue *q, const mmk_index *leftmost, mmk_index 
 }
 
 /* Turn the ties into the ends of runs. */
-static void find_run_ends(row_queue *q, bool in_turn)
+static void find_run_ends(row_queue *q, mmk_index shortest)
 {
     mmk_index end = q->n, k = q->closed_count - 1;
     for (mmk_index i = q->n - 1; i >= 0; i--) {
-        bool cut = !in_turn && can_cut(q->run_end, i), closed = k >= 0 && i < q->closed[k].end;
+        bool cut = shortest > 0 && can_cut(q->run_end, i), closed = k >= 0 && i < q->closed[k].end;
         q->run_end[i] = closed ? -q->closed[k].end : end;
-        if (closed || (cut && end - i >= SHORTEST_RUN))
+        if (closed || (cut && end - i >= shortest))
             end = i;
         if (closed && i == q->closed[k].first)
             k--;
@@ -64,10 +64,10 @@ static void find_run_ends(row_queue *q, bool in_turn)
 }
 
 void row_queue_fill(mmk_context *ctx, arena *memory, const matrix *a, const mmk_index *order,
-                    const mmk_index *new_column, bool in_turn, row_queue *q)
+                    const mmk_index *new_column, mmk_index shortest, row_queue *q)
 {
     *q = (row_queue){.n = a->rows, .run_end = ARENA_NEW(memory, a->rows, mmk_index)};
-    if (!in_turn) {
+    if (shortest > 0) {
         mmk_index *leftmost = ARENA_NEW(memory, q->n, mmk_index);
         q->closed = ARENA_NEW(memory, q->n, row_run);
         if (memory->failed)
@@ -76,7 +76,7 @@ void row_queue_fill(mmk_context *ctx, arena *memory, const matrix *a, const mmk_
         find_closed_runs(q, leftmost, q->n / (RUNS_A_THREAD * ctx->threads) + 1);
     }
     if (!memory->failed)
-        find_run_ends(q, in_turn);
+        find_run_ends(q, shortest);
 }
 
 row_run row_queue_take(row_queue *q, bool heavy)
@@ -95,8 +95,8 @@ row_run row_queue_take(row_queue *q, bool heavy)
             return (row_run){0};
         run.end = heavy ? run.first + 1 : q->run_end[run.first];
         /* A chain to the very end is taken bit by bit, since its rows may yet turn heavy. */
-        if (run.end == q->n && run.first / 2 + SHORTEST_RUN < q->n - run.first)
-            run.end = run.first + run.first / 2 + SHORTEST_RUN;
+        if (run.end == q->n && run.first / 2 + FIRST_RUN < q->n - run.first)
+            run.end = run.first + run.first / 2 + FIRST_RUN;
     } while (!atomic_compare_exchange_weak(&q->next_row, &next, run.end));
     return run;
 }

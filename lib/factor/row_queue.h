@@ -20,10 +20,11 @@ typedef struct {
     _Atomic mmk_index next_closed, next_row;
 } row_queue;
 
-/* For A(order, order), whose column j is A's column k for j = new_column(k). With `in_turn`, each
- * row needs all the earlier ones. A failure shows in the arena. */
+/* For A(order, order), whose column j is A's column k for j = new_column(k). A run of rows that
+ * wait has at least `shortest` of them; for 0, each row needs all the earlier ones. A failure shows
+ * in the arena. */
 void row_queue_fill(mmk_context *ctx, arena *memory, const matrix *a, const mmk_index *order,
-                    const mmk_index *new_column, bool in_turn, row_queue *q);
+                    const mmk_index *new_column, mmk_index shortest, row_queue *q);
 
 /* The next run, which is empty when none is left. Rows that are `heavy` take long enough to be
  * worked on side by side, even if each needs the one before; they are handed out singly. */

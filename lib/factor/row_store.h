@@ -12,7 +12,7 @@
 typedef uint16_t fill_level;
 typedef uint32_t cluster; /* see row_update.h */
 
-enum { LONG_ROW = 8 };
+enum { LONG_ROW = 16 };
 
 /* The values are followed by their columns; in a long row, by a count of clusters and the clusters;
  * and perhaps by their levels. */

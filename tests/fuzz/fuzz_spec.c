@@ -1,5 +1,5 @@
 /* Preconditioner specs and XPABLO criteria. A spec that parses must describe itself in words that
- * parse to the same, and must build and solve. */
+ * parse to the same, and must build and solve, unless it says that the matrix does not suit it. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -25,9 +25,11 @@ static void store_and_solve(mmk_context *ctx, const char *setting)
 {
     mmk_stream *s, *x = NULL;
     if (mmk_generate(ctx, "poisson", (const char *[]){"size=3", NULL}, &s) != MMK_OK ||
-        mmk_order_xpablo(ctx, s, (const char *[]){"max-block=4", NULL}) != MMK_OK ||
-        mmk_precondition(ctx, s, (const char *[]){setting, NULL}) != MMK_OK ||
-        mmk_solve(ctx, s, NULL, &x) != MMK_OK)
+        mmk_order_xpablo(ctx, s, (const char *[]){"max-block=4", NULL}) != MMK_OK)
+        abort();
+    mmk_status status = mmk_precondition(ctx, s, (const char *[]){setting, NULL});
+    check_outcome(ctx, status);
+    if (status == MMK_OK && mmk_solve(ctx, s, NULL, &x) != MMK_OK)
         abort();
     mmk_stream_free(x);
     mmk_stream_free(s);

@@ -14,12 +14,18 @@ make_seeds() {
     cp "$samples"/harwell/* "$1/harwell"
     filters='mmorder-xpablo -q --max-block 3 | mmoverlap-obgp --rounds 1'
     for spec in none,scale=product jacobi direct block-jacobi,local=jacobi block-gs,sweep=symmetric \
+        ilu,level=1 block-gs,local=ilutp,local.max-fill=2 band,order=rcm \
         schwarz schwarz,variant=restricted,local=block-gs,local.scale=equilibrate; do
         k=$((k + 1))
         printf %s "$spec" >"$1/spec/$k"
         bash -c "mmgen poisson -n 6 --dim 1 | $filters | mmprecond -q -p $spec" |
             sed '1,2d; /^%/!d' >"$1/attachments/$k"
         bash -c "mmscale $samples/harwell/vectors.rua | $filters | mmprecond -qB -p $spec" >"$1/binary/$k"
+    done
+    for spec in parbilu invp paric; do
+        printf %s "$spec,parts=2" >"$1/spec/$spec"
+        mmgen poisson -n 5 | mmorder-stripes --parts 3 | mmprecond -B -p $spec >"$1/binary/$spec"
+        mmconvert --text "$1/binary/$spec" | sed '1,2d; /^%/!d' >"$1/attachments/$spec"
     done
     mmconvert -B "$samples/harwell/hermitian.rb" >"$1/binary/complex"
     mmgen poisson -n 6 --dim 1 | mmscale | mmput -q colors <(seq 6) | mmput -q levels <(seq 6) |

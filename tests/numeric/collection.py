@@ -70,6 +70,22 @@ def test_the_pipeline_solves_at_least_69_and_never_claims_falsely():
     assert len(names()) - len(failures) >= 69
 
 
+def test_ilut_solves_at_least_70_at_a_median_fill_under_4():
+    failures, fills = [], []
+    for name in names():
+        a = matrix(name)
+        b = a @ random_vectors(a.shape[0])
+        save("b", b)
+        done = solve(f"mmscale -B {path(name)} | mmsolve -b b -p ilut", (0, 3))
+        fills.append(done.report["fill"])
+        if done.returncode == 0:
+            assert residual(a, done.x, b) <= 1e-8, name
+        else:
+            failures.append(name)
+    print(f"# median fill {np.median(fills):.2f}; not solved: {' '.join(failures)}")
+    assert len(names()) - len(failures) >= 70 and np.median(fills) < 4
+
+
 def test_supplied_right_hand_sides_are_never_claimed_falsely():
     supplied = [name for name in names() if path(name).with_name(f"{name}_b.mtx.gz").exists()]
     assert supplied

@@ -253,13 +253,13 @@ def test_each_is_stored_nested_and_promoted():
 
 def test_threads_change_no_byte():
     """Grids take the pipelines, AMD the subtrees, and the wide band the rows side by side."""
-    run("mmgen poisson -B -n 24 -d 3 --wind 30 -o cube; mmgen poisson -B -n 24 -d 3 -o plain;"
-        "mmgen helmholtz -B -n 90 -o wave")
+    run("mmgen poisson -B -n 48 -d 3 --wind 30 -o cube; mmgen poisson -B -n 54 -d 3 -o plain;"
+        "mmgen poisson -B -n 170 -o square; mmgen helmholtz -B -n 90 -o wave")
     save("wide", sp.csr_matrix(np.roll(random_matrix(260, 0, density=0.6), 1, axis=0)))
-    for path, spec in (("cube", "ilu,level=1"), ("plain", "ic"), ("plain", "ict,drop=1e-2"),
+    for path, spec in (("cube", "ilu,level=1"), ("plain", "ic"), ("square", "ict"),
                        ("wave", "ilut,drop=1e-3"), ("wide", "ilutp,drop=1e-3"),
-                       ("cube", "ilutp,drop=1e-2,max-fill=2")):
-        outputs = {run(f"mmsolve -B -j {j} {path} -p {spec} --max-iter 8", (0, 3)).stdout
+                       ("wide", "ilut,drop=0"), ("square", "ilutp,drop=1e-2,max-fill=2")):
+        outputs = {run(f"mmsolve -B -j {j} {path} -p {spec} --max-iter 3", (0, 3)).stdout
                    for j in (1, 2, 5)}
         assert len(outputs) == 1, spec
 

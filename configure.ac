@@ -90,6 +90,8 @@ AC_SEARCH_LIBS([sqrt], [m])
 MMK_LIBRARY([zlib], [zlib.h], [inflate], [z], [zlib1g-dev], [zlib-devel])
 AC_SEARCH_LIBS([dgemm_], [openblas blas], [],
   [MMK_MISSING([BLAS], [libopenblas-openmp-dev], [openblas-devel])])
+AC_SEARCH_LIBS([dgees_], [lapack], [],
+  [MMK_MISSING([LAPACK], [libopenblas-openmp-dev], [lapack-devel])])
 AC_CHECK_FUNCS([openblas_get_parallel blas_memory_alloc mallopt])
 
 AC_ARG_WITH([suitesparse-include],

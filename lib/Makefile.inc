@@ -7,6 +7,7 @@ include lib/sparse/Makefile.inc
 include lib/io/Makefile.inc
 include lib/scale/Makefile.inc
 include lib/order/Makefile.inc
+include lib/color/Makefile.inc
 include lib/gen/Makefile.inc
 include lib/factor/Makefile.inc
 include lib/krylov/Makefile.inc

@@ -87,12 +87,14 @@ mmk_status mmk_put(mmk_context *ctx, mmk_stream *stream, const char *name, const
 mmk_status mmk_scale(mmk_context *ctx, mmk_stream *stream, const char *const *settings);
 mmk_status mmk_order_xpablo(mmk_context *ctx, mmk_stream *stream, const char *const *settings);
 mmk_status mmk_order_upablo(mmk_context *ctx, mmk_stream *stream, const char *const *settings);
-/* METIS draws on rand(), so its result repeats only if no other thread calls rand() meanwhile. */
+/* METIS draws on rand(), so these two repeat only if no other thread calls rand() meanwhile. */
 mmk_status mmk_order_metis(mmk_context *ctx, mmk_stream *stream, const char *const *settings);
+mmk_status mmk_order_hid(mmk_context *ctx, mmk_stream *stream, const char *const *settings);
 mmk_status mmk_order_rcm(mmk_context *ctx, mmk_stream *stream, const char *const *settings);
 mmk_status mmk_order_amd(mmk_context *ctx, mmk_stream *stream, const char *const *settings);
 mmk_status mmk_order_stripes(mmk_context *ctx, mmk_stream *stream, const char *const *settings);
 mmk_status mmk_overlap_obgp(mmk_context *ctx, mmk_stream *stream, const char *const *settings);
+mmk_status mmk_color(mmk_context *ctx, mmk_stream *stream, const char *const *settings);
 mmk_status mmk_precondition(mmk_context *ctx, mmk_stream *stream, const char *const *settings);
 /* *solution is set for MMK_OK and MMK_NOT_CONVERGED; the stream stays fit for another solve. */
 mmk_status mmk_solve(mmk_context *ctx, mmk_stream *stream, const char *const *settings,

@@ -11,6 +11,9 @@ bin_PROGRAMS = \
     bin/mmorder-rcm bin/mmorder-upablo bin/mmorder-xpablo bin/mmoverlap-obgp \
     bin/mmprecond bin/mmput bin/mmscale bin/mmsolve bin/mmspy
 bin_PROGRAMS += bin/mmorder-stripes
+bin_PROGRAMS += bin/mmcolor bin/mmorder-hid
+bin_mmcolor_SOURCES = tools/mmcolor.c
+bin_mmorder_hid_SOURCES = tools/mmorder-hid.c
 bin_mmorder_stripes_SOURCES = tools/mmorder-stripes.c
 bin_mmconvert_SOURCES = tools/mmconvert.c
 bin_mmgen_SOURCES = tools/mmgen.c

@@ -157,7 +157,7 @@ static mmk_status put_labels(mmk_context *ctx, put *p)
                     MMK_INTEGER, &labels));
     if (!blocks)
         return stream_attach(ctx, s, p->name, &labels, NULL, false);
-    stream_drop(ctx, s, "cover", "was grown from the old blocks");
+    stream_outdate_blocks(ctx, s);
     return stream_attach_structure(ctx, s, p->name, &labels);
 }
 

@@ -30,6 +30,7 @@ static const struct {
     {"solution", ANY_CHANGE, false},
     {"blocks", SCALING | SYMMETRIC_PERMUTATION, true},
     {"cover", SCALING | SYMMETRIC_PERMUTATION, true},
+    {"block-colors", SCALING | SYMMETRIC_PERMUTATION, false},
     {"levels", SCALING | SYMMETRIC_PERMUTATION, true},
     {"fields", SCALING | SYMMETRIC_PERMUTATION, true},
     {"stripes", SCALING, false}, /* it does not record places within a line */
@@ -60,6 +61,12 @@ static void drop_outdated(mmk_context *ctx, mmk_stream *s, unsigned change)
         else
             stream_drop(ctx, s, name_in_family(name, "precond") ? "precond" : name, reason);
     }
+}
+
+void stream_outdate_blocks(mmk_context *ctx, mmk_stream *s)
+{
+    stream_drop(ctx, s, "cover", "was grown from the old blocks");
+    stream_drop(ctx, s, "block-colors", "belonged to the old blocks");
 }
 
 static mmk_status compose_permutation(mmk_context *ctx, mmk_stream *s, const char *name,

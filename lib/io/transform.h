@@ -18,4 +18,7 @@ mmk_status stream_permute_columns(mmk_context *ctx, mmk_stream *s, const mmk_ind
 bool stream_can_scale(mmk_context *ctx, const mmk_stream *s, const double *r, const double *c);
 mmk_status stream_scale(mmk_context *ctx, mmk_stream *s, const double *r, const double *c);
 
+/* Before the blocks are replaced: drop what was derived from them. */
+void stream_outdate_blocks(mmk_context *ctx, mmk_stream *s);
+
 #endif

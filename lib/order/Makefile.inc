@@ -2,6 +2,8 @@ plain_sources += \
     lib/order/bipartite.c lib/order/bipartite.h \
     lib/order/criterion.c lib/order/criterion.h \
     lib/order/cuthill_mckee.c \
+    lib/order/dissection.c lib/order/dissection.h \
+    lib/order/hid.c lib/order/hid.h \
     lib/order/kway.c lib/order/kway.h \
     lib/order/minimum_degree.c \
     lib/order/obgp.c lib/order/obgp.h \

@@ -6,6 +6,7 @@
 
 enum {
     SEED = 1,
+    BY_SEPARATOR = 0, /* in place of a number of parts */
     SMALLEST_PART = 2,
     MOST_INEXACT_PARTS = 1 << 14,
     /* Below this size the k-way method cannot coarsen, and it leaves many parts empty. */
@@ -62,11 +63,22 @@ static bool has_room(const metis_graph *m)
     return granted;
 }
 
+static int divide(metis_graph *m, idx_t parts, idx_t *options)
+{
+    idx_t constraints = 1, cut;
+    if (parts == BY_SEPARATOR)
+        return METIS_ComputeVertexSeparator(&m->n, m->start, m->index, NULL, options, &cut,
+                                            m->result);
+    return (m->n / parts < SMALLEST_KWAY_PART ? METIS_PartGraphRecursive : METIS_PartGraphKway)(
+        &m->n, &constraints, m->start, m->index, NULL, NULL, m->weight, &parts, NULL, NULL, options,
+        &cut, m->result);
+}
+
 /* METIS seeds and draws on the C library's generator. It gets a state of its own, which leaves the
  * program's sequence undisturbed. */
 static int call_metis(metis_graph *m, idx_t parts)
 {
-    idx_t options[METIS_NOPTIONS], constraints = 1, cut;
+    idx_t options[METIS_NOPTIONS];
     METIS_SetDefaultOptions(options);
     options[METIS_OPTION_SEED] = SEED;
     int outcome;
@@ -74,10 +86,7 @@ static int call_metis(metis_graph *m, idx_t parts)
     {
         int32_t state[32];
         char *saved = initstate(SEED, (char *)state, sizeof state);
-        outcome =
-            (m->n / parts < SMALLEST_KWAY_PART ? METIS_PartGraphRecursive : METIS_PartGraphKway)(
-                &m->n, &constraints, m->start, m->index, NULL, NULL, m->weight, &parts, NULL, NULL,
-                options, &cut, m->result);
+        outcome = divide(m, parts, options);
         setstate(saved);
     }
     return outcome;
@@ -94,6 +103,18 @@ static mmk_status run_metis(mmk_context *ctx, metis_graph *m, idx_t parts, mmk_i
     for (idx_t i = 0; i < m->n; i++)
         label[i] = (mmk_index)m->result[i];
     return MMK_OK;
+}
+
+static mmk_status label_graph(mmk_context *ctx, const adjacency *g, const float *weight,
+                              mmk_index parts, mmk_index *label)
+{
+    arena scratch = {0};
+    metis_graph m;
+    mmk_status status = convert_graph(ctx, &scratch, g, weight, &m);
+    if (status == MMK_OK)
+        status = run_metis(ctx, &m, parts, label);
+    arena_free(&scratch);
+    return status;
 }
 
 /* METIS prints to standard output when a bisection leaves it no vertices to divide further. That
@@ -114,11 +135,14 @@ mmk_status metis_partition(mmk_context *ctx, const adjacency *g, const float *we
         memset(part, 0, (size_t)g->n * sizeof *part);
         return MMK_OK;
     }
-    arena scratch = {0};
-    metis_graph m;
-    mmk_status status = convert_graph(ctx, &scratch, g, weight, &m);
-    if (status == MMK_OK)
-        status = run_metis(ctx, &m, parts, part);
-    arena_free(&scratch);
-    return status;
+    return label_graph(ctx, g, weight, parts, part);
+}
+
+mmk_status metis_separator(mmk_context *ctx, const adjacency *g, mmk_index *side)
+{
+    if (g->start[g->n] > 0)
+        return label_graph(ctx, g, NULL, BY_SEPARATOR, side);
+    for (mmk_index i = 0; i < g->n; i++)
+        side[i] = i < g->n / 2 ? LEFT_SIDE : RIGHT_SIDE;
+    return MMK_OK;
 }

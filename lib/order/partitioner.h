@@ -11,4 +11,10 @@
 mmk_status metis_partition(mmk_context *ctx, const adjacency *g, const float *weight,
                            mmk_index parts, mmk_index *part);
 
+enum { LEFT_SIDE, RIGHT_SIDE, SEPARATOR, SIDES };
+
+/* side[i] for a small separator between sides of about equal size, which no edge joins. Any of the
+ * three may be empty. */
+mmk_status metis_separator(mmk_context *ctx, const adjacency *g, mmk_index *side);
+
 #endif

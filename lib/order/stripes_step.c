@@ -32,7 +32,7 @@ static mmk_status order_stream(mmk_context *ctx, mmk_stream *s, stripe_options *
         return OUT_OF_MEMORY(ctx);
     stream_drop(ctx, s, "stripes", NULL);
     stream_drop(ctx, s, "blocks", NULL);
-    stream_drop(ctx, s, "cover", "was grown from the old blocks");
+    stream_outdate_blocks(ctx, s);
     TRY(stream_permute(ctx, s, p));
     for (mmk_index k = 0; k < layout.lines; k++)
         layout.start[layout.order[k]] = k * layout.length;

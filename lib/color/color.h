@@ -1,0 +1,18 @@
+/* The options of the mmcolor step. */
+#ifndef MMK_COLOR_COLOR_H
+#define MMK_COLOR_COLOR_H
+
+#include "base/options.h"
+
+enum { GRAPH_BLOCKS };
+
+typedef struct {
+    int graph;
+} color_options;
+
+extern const option color_option_table[];
+
+/* Whether mmk_color() would accept these settings. */
+mmk_status color_check(mmk_context *ctx, const char *const *settings);
+
+#endif

@@ -1,0 +1,25 @@
+/* Nested dissection, stopped after a given number of rounds. */
+#ifndef MMK_ORDER_DISSECTION_H
+#define MMK_ORDER_DISSECTION_H
+
+#include "sparse/matrix.h"
+
+/* A leaf or a separator: vertex[first] to vertex[first + size - 1], in minimum degree order. */
+typedef struct {
+    mmk_index first, size;
+} dissection_block;
+
+/* The blocks are in postorder, and none is empty. A leaf has level 0, and a separator is one level
+ * above the highest block in the two halves that it parts. So the levels leave no gap, and no edge
+ * joins two blocks of one level. */
+typedef struct {
+    mmk_index count, levels;
+    mmk_index *vertex;
+    dissection_block *block;
+    mmk_index *level; /* of each block */
+} dissection;
+
+/* Dissect the graph of A + A^T, for a square sparse A with at least one row. */
+mmk_status dissect(mmk_context *ctx, arena *memory, const matrix *a, int rounds, dissection *d);
+
+#endif

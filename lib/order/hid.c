@@ -1,0 +1,76 @@
+#include "order/hid.h"
+
+#include <limits.h>
+#include <string.h>
+
+#include "order/dissection.h"
+#include "order/partition.h"
+
+enum { LARGEST_USUAL_LEAF = 4096 };
+
+const option hid_option_table[] = {
+    {"levels", OPT_INTEGER, offsetof(hid_options, levels), "L", .min = 1, .max = INT_MAX,
+     .help = "one more than the rounds of bisection (default: enough for leaves of 2000 to 4000 "
+             "rows, and at least 2)"},
+    {0}};
+
+static int usual_levels(mmk_index n)
+{
+    int levels = 2;
+    while (n > (int64_t)LARGEST_USUAL_LEAF << (levels - 1))
+        levels++;
+    return levels;
+}
+
+/* `tiers` lists the blocks of each level, and `p` is in that order. */
+static mmk_status attach_levels(mmk_context *ctx, mmk_stream *s, const partition *tiers,
+                                const partition *p)
+{
+    matrix levels;
+    TRY(matrix_new_dense(ctx, NULL, s->body.rows, 1, MMK_INTEGER, &levels));
+    for (mmk_index l = 0; l < tiers->count; l++) {
+        mmk_index first = p->start[tiers->start[l]], end = p->start[tiers->start[l + 1]];
+        for (mmk_index i = first; i < end; i++)
+            ((mmk_index *)levels.value)[i] = l;
+        log_message(ctx, MMK_DETAIL, "level %d: %d rows in %d blocks", l + 1, end - first,
+                    tiers->start[l + 1] - tiers->start[l]);
+    }
+    return stream_attach_structure(ctx, s, "levels", &levels);
+}
+
+static mmk_status order_stream(mmk_context *ctx, mmk_stream *s, int levels, arena *scratch)
+{
+    dissection d;
+    partition tiers;
+    TRY(dissect(ctx, scratch, &s->body, levels - 1, &d));
+    TRY(partition_from_labels(ctx, scratch, d.count, d.level, &tiers));
+    partition p = {d.count, ARENA_NEW(scratch, s->body.rows, mmk_index),
+                   ARENA_ZEROED(scratch, d.count + 1, mmk_index)};
+    if (scratch->failed)
+        return OUT_OF_MEMORY(ctx);
+    for (mmk_index k = 0; k < d.count; k++) {
+        dissection_block b = d.block[tiers.order[k]];
+        memcpy(p.order + p.start[k], d.vertex + b.first, (size_t)b.size * sizeof *p.order);
+        p.start[k + 1] = p.start[k] + b.size;
+    }
+    if (d.levels < levels)
+        log_message(ctx, MMK_NOTE, "the graph has separators for only %d of the %d levels",
+                    d.levels, levels);
+    stream_drop(ctx, s, "levels", NULL);
+    TRY(stream_order_blocks(ctx, s, p.order, p.count, p.start));
+    return attach_levels(ctx, s, &tiers, &p);
+}
+
+mmk_status mmk_order_hid(mmk_context *ctx, mmk_stream *stream, const char *const *settings)
+{
+    hid_options o;
+    TRY(options_parse(ctx, hid_option_table, settings, &o));
+    TRY(stream_require_square(ctx, stream));
+    if (o.levels == OPT_UNSET)
+        o.levels = usual_levels(stream->body.rows);
+    arena scratch = {0};
+    mmk_status status = order_stream(ctx, stream, o.levels, &scratch);
+    arena_free(&scratch);
+    TRY(status);
+    return stream_record(ctx, stream, "mmorder-hid", hid_option_table, &o);
+}

@@ -1,0 +1,14 @@
+/* The hierarchical interface decomposition of Dillon, Kalantzis, Xi and Saad (section 2): the
+ * blocks of a nested dissection, ordered by level. */
+#ifndef MMK_ORDER_HID_H
+#define MMK_ORDER_HID_H
+
+#include "base/options.h"
+
+typedef struct {
+    int levels;
+} hid_options;
+
+extern const option hid_option_table[];
+
+#endif

@@ -1,6 +1,8 @@
 /* A row of ILU(0) or IC(0). The pattern is A's, so the factors are made where they will stay. */
 #include "factor/elimination.h"
 
+enum { LONGER = 64 }; /* a row this many times the length of another is searched, not walked */
+
 void count_fixed_row(elimination *e, mmk_index i)
 {
     const matrix *a = e->a;
@@ -29,6 +31,28 @@ static void scatter_sorted(const elimination *e, eliminator *t)
         row->index[p++] = j;
 }
 
+/* The first place from p on whose index is at least j. */
+static inline mmk_offset first_from(const mmk_index *index, mmk_offset p, mmk_offset stop,
+                                    mmk_index j)
+{
+    for (mmk_offset half; (half = (stop - p) / 2) > 4;)
+        *(index[p + half] < j ? &p : &stop) = p + half;
+    while (p < stop && index[p] < j)
+        p++;
+    return p;
+}
+
+/* w -= factor * (row k of U), in these columns only. One dense row would otherwise be walked by
+ * every row below it. */
+static void subtract_sought(const matrix *upper, mmk_index k, scalar factor,
+                            const mmk_index *column, const mmk_index *end, scalar *w)
+{
+    mmk_offset p = upper->start[k], stop = upper->start[k + 1];
+    for (; column < end; column++)
+        if ((p = first_from(upper->index, p, stop, *column)) < stop && upper->index[p] == *column)
+            w[*column] -= factor * ((const scalar *)upper->value)[p];
+}
+
 /* Updates outside the pattern land in parts of w that are set afresh before they are read. */
 bool eliminate_in_place(elimination *e, eliminator *t, mmk_index i)
 {
@@ -44,14 +68,19 @@ bool eliminate_in_place(elimination *e, eliminator *t, mmk_index i)
         if (!await(e, t, k))
             return false;
         mmk_offset p = start[k], stop = start[k + 1];
+        bool is_long = stop - p > LONGER * (end - column + 1);
         scalar factor = w[k];
         if (e->rules.hermitian) {
-            while (p < stop && index[p] < i)
-                p++;
+            p = first_from(index, p, stop, i);
             factor = p < stop && index[p] == i ? conjugate(value[p]) * e->pivot[k] : 0;
         } else {
             e->lower.index[q] = k;
             ((scalar *)e->lower.value)[q++] = factor * e->inverse_pivot[k];
+        }
+        if (is_long) {
+            subtract_sought(&e->upper, k, factor, column + 1, end, w);
+            subtract_sought(&e->upper, k, factor, &i, &i + 1, w);
+            continue;
         }
         t->work += stop - p;
         for (; p < stop; p++)

@@ -17,10 +17,10 @@ bool permutation_invert(mmk_index n, const mmk_index *p, mmk_index *inverse)
     return true;
 }
 
-bool permutation_is_identity(mmk_index n, const mmk_index *p)
+bool permutations_agree(mmk_index n, const mmk_index *p, const mmk_index *q)
 {
-    for (mmk_index i = 0; p && i < n; i++)
-        if (p[i] != i)
+    for (mmk_index i = 0; p != q && i < n; i++)
+        if ((p ? p[i] : i) != (q ? q[i] : i))
             return false;
     return true;
 }

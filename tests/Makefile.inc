@@ -12,6 +12,7 @@ script_tests = \
     tests/numeric/generating.py \
     tests/numeric/incomplete.py \
     tests/numeric/inspecting.py \
+    tests/numeric/low_rank.py \
     tests/numeric/ordering.py \
     tests/numeric/pipeline.py \
     tests/numeric/putting.py \

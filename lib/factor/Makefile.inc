@@ -7,6 +7,7 @@ scalar_sources += \
     lib/factor/backend.h \
     lib/factor/backend_cholmod.c lib/factor/backend_klu.c lib/factor/backend_umfpack.c \
     lib/factor/bilu.c lib/factor/bilu.h lib/factor/bilu_solve.c \
+    lib/factor/dense.c lib/factor/dense.h \
     lib/factor/diagonals.c lib/factor/diagonals.h \
     lib/factor/elimination.h \
     lib/factor/exact.c lib/factor/exact.h \

@@ -58,18 +58,21 @@ static bool is_limited(void)
 }
 #endif
 
-mmk_status blas_reserve(mmk_context *ctx)
+mmk_status blas_reserve_for(mmk_context *ctx, int team)
 {
     bool held = true;
 #ifdef HAVE_BLAS_MEMORY_ALLOC
     if (is_limited()) {
-        int callers = 1;
-#ifdef _OPENMP
-        callers = omp_get_num_threads();
-#endif
 #pragma omp critical(mmk_blas)
-        held = hold_buffers(callers);
+        held = hold_buffers(team * threads_in_team());
     }
+#else
+    (void)team;
 #endif
     return held ? MMK_OK : OUT_OF_MEMORY(ctx);
+}
+
+mmk_status blas_reserve(mmk_context *ctx)
+{
+    return blas_reserve_for(ctx, 1);
 }

@@ -4,10 +4,12 @@
 
 void arnoldi_start(arena *memory, mmk_index n, int steps, arnoldi *basis)
 {
-    *basis = (arnoldi){n, ARENA_ZEROED(memory, steps + 1, scalar *),
+    *basis = (arnoldi){n,
+                       ARENA_ZEROED(memory, steps + 1, scalar *),
                        ARENA_NEW(memory, steps + 1, scalar *),
                        ARENA_NEW(memory, 2 * (int64_t)steps * MOST_PARTS, scalar),
-                       ARENA_NEW(memory, steps, scalar)};
+                       ARENA_NEW(memory, steps, scalar),
+                       NULL};
 }
 
 scalar *arnoldi_vector(arena *memory, arnoldi *basis, int j)
@@ -35,7 +37,8 @@ static void solve_gram_system(const arnoldi *basis, int count, scalar *h)
 double arnoldi_step(mmk_context *ctx, arnoldi *basis, int j, scalar *h)
 {
     scalar *w = basis->v[j + 1];
-    vec_project(ctx, basis->n, j + 1, basis->v, w, basis->v[j], basis->dots);
+    vec_project(ctx, basis->n, j + 1, basis->dual ? basis->dual : basis->v, w, basis->v[j],
+                basis->dots);
     for (int i = 0; i < j; i++)
         basis->gram[j][i] = basis->dots[2 * (size_t)i + 1];
     solve_gram_system(basis, j + 1, h);

@@ -19,6 +19,9 @@ typedef struct {
     scalar **v;
     scalar **gram; /* gram[j][i] = v[i]^H v[j], for i < j */
     scalar *dots, *negated;
+    /* For the inner product x^H K y, the caller sets this to the vectors K v[j], and rescales each
+     * new vector to length 1 in that product. Otherwise NULL. */
+    scalar **dual;
 } arnoldi;
 
 /* For up to `steps` steps. A failure shows in the arena. */

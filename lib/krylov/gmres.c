@@ -3,7 +3,7 @@
 
 #include "krylov/krylov.h"
 
-static bool make_room(krylov *k, int j)
+bool gmres_make_room(krylov *k, int j)
 {
     if (!k->triangle[j])
         k->triangle[j] = ARENA_NEW(&k->memory, j + 1, scalar);
@@ -73,7 +73,7 @@ run_outcome run_gmres(mmk_context *ctx, krylov *k, const krylov_system *s, scala
     run_outcome outcome = RUN_RESTART;
     int steps = 0;
     for (double below = 1; outcome == RUN_RESTART && steps < k->restart && below > 0;) {
-        if (!make_room(k, steps))
+        if (!gmres_make_room(k, steps))
             return RUN_OUT_OF_MEMORY;
         apply_operator(ctx, k, s, steps);
         below = arnoldi_step(ctx, &k->basis, steps, k->triangle[steps]);

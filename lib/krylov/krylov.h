@@ -12,6 +12,7 @@
 #define krylov_prepare TYPED(krylov_prepare)
 #define krylov_run TYPED(krylov_run)
 #define krylov_free TYPED(krylov_free)
+#define gmres_make_room TYPED(gmres_make_room)
 #define run_gmres TYPED(run_gmres)
 #define run_cg TYPED(run_cg)
 #define run_minres TYPED(run_minres)
@@ -61,6 +62,8 @@ typedef struct {
 /* Free it even on failure. GMRES adds basis vectors as it first needs them. */
 mmk_status krylov_prepare(mmk_context *ctx, krylov_kind kind, mmk_index n, int restart, krylov *k);
 void krylov_free(krylov *k);
+/* Allocate what step j of GMRES needs, if it is not there yet; false when out of memory. */
+bool gmres_make_room(krylov *k, int j);
 
 /* Overwrites r. */
 run_outcome krylov_run(mmk_context *ctx, krylov *k, const krylov_system *s, scalar *r, scalar *d);

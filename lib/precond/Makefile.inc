@@ -1,4 +1,5 @@
 plain_sources += \
+    lib/precond/filters.c lib/precond/filters.h \
     lib/precond/frame.c lib/precond/frame.h \
     lib/precond/grid.h \
     lib/precond/precond.c lib/precond/precond.h \
@@ -10,8 +11,12 @@ scalar_sources += \
     lib/precond/additive.c \
     lib/precond/apply.c lib/precond/apply.h \
     lib/precond/auto.c \
+    lib/precond/damping.c lib/precond/damping.h \
     lib/precond/direct.c \
     lib/precond/factors.c lib/precond/factors.h \
+    lib/precond/gmslr.c \
+    lib/precond/groups.c lib/precond/groups.h lib/precond/groups_store.c \
+    lib/precond/hierarchy.c lib/precond/hierarchy.h \
     lib/precond/ilu.c \
     lib/precond/incomplete.c lib/precond/incomplete.h \
     lib/precond/jacobi.c \
@@ -19,5 +24,6 @@ scalar_sources += \
     lib/precond/parbilu.c \
     lib/precond/paric.c \
     lib/precond/schwarz.c lib/precond/schwarz.h \
+    lib/precond/smlr.c \
     lib/precond/subdomains.c \
     lib/precond/sweep.c

@@ -39,17 +39,6 @@ mmk_status additive_prepare(mmk_context *ctx, arena *memory, schwarz *s)
     return MMK_OK;
 }
 
-static void solve_block(mmk_context *ctx, const subdomain *b, const scalar *r, scalar *x)
-{
-    const frame f = b->frame;
-    mmk_index n = b->solver->n;
-    for (mmk_index i = 0; i < n; i++)
-        x[i] = f.in_scale ? f.in_scale[i] * r[f.from[i]] : r[f.from[i]];
-    b->solver->method->apply(ctx, b->solver, x);
-    for (mmk_index j = 0; f.out_scale && j < n; j++)
-        x[j] *= f.out_scale[j];
-}
-
 void additive_apply(mmk_context *ctx, const schwarz *s, scalar *x)
 {
     const plan *p = s->plan;
@@ -58,7 +47,7 @@ void additive_apply(mmk_context *ctx, const schwarz *s, scalar *x)
         mmk_context alone = worker_context();
 #pragma omp for schedule(guided)
         for (mmk_index k = 0; k < s->members.rows; k++)
-            solve_block(&alone, &s->blocks[k], x, p->local + s->members.start[k]);
+            subdomain_solve(&alone, &s->blocks[k], x, p->local + s->members.start[k]);
 #pragma omp for schedule(static)
         for (mmk_index i = 0; i < s->n; i++) {
             scalar sum = 0;

@@ -6,7 +6,7 @@
 
 /* The growth at which a Krylov method loses half of its digits, and all of them. */
 static const double UNSTABLE = 1e8, USELESS = 1e16;
-static const double FIRST_SHIFT = 1e-3, LAST_SHIFT = 1e5;
+static const double FIRST_SHIFT = 1e-3, LAST_SHIFT = 10, LAST_DEFINITE_SHIFT = 1e5;
 
 typedef struct {
     const precond_setup *setup;
@@ -18,25 +18,6 @@ typedef struct {
     double growth;
 } attempt;
 
-static mmk_status check_definite(mmk_context *ctx, const precond_setup *setup, const char *name)
-{
-    const matrix *a = setup->a;
-    if (!precond_matrix_is_hermitian(ctx, setup))
-        return FAIL(ctx, MMK_BAD_INPUT,
-                    "%s needs a symmetric (if complex, Hermitian) matrix, and this one is not; use "
-                    "ilu or ilut, or if scaling spoilt the symmetry, mmscale --method symmetric",
-                    name);
-    for (mmk_index i = 0; i < a->rows; i++) {
-        mmk_offset p = matrix_find(a, i, i);
-        if (p < 0 || !(real_part(((const scalar *)a->value)[p]) > 0))
-            return FAIL(ctx, MMK_BREAKDOWN,
-                        "%s needs a positive definite matrix, but the diagonal entry of row %d is "
-                        "not positive; use ilut or ilutp",
-                        name, permuted(setup->row_names, i) + 1);
-    }
-    return MMK_OK;
-}
-
 static double largest_ratio(mmk_index n, const scalar *x, const double *unit)
 {
     double largest = 0;
@@ -47,36 +28,49 @@ static double largest_ratio(mmk_index n, const scalar *x, const double *unit)
     return largest;
 }
 
-/* ||(LU)^-1 e|| (Chow and Saad, 1997), with e scaled like A's rows. That is also huge for good
- * factors of an ill-conditioned matrix, so then the size of A (LU)^-1 e has the last word. */
-static mmk_status measure_growth(mmk_context *ctx, arena *scratch, attempt *t)
+/* ||(LU)^-1 e|| (Chow and Saad, 1997), with e = |A| c for sizes c of the unknowns. That is also
+ * huge for good factors of an ill-conditioned matrix, so then the size of A (LU)^-1 e has the last
+ * word.
+ */
+static double growth_for(mmk_context *ctx, const matrix *a, const lu_factors *lu, const double *c,
+                         double *e, scalar *x, scalar *y)
 {
-    const matrix *a = t->setup->a;
-    const lu_factors *lu = &t->f->lu;
     mmk_index n = a->rows;
-    scalar *x = ARENA_NEW(scratch, n, scalar);
-    double *norm = ARENA_NEW(scratch, n, double);
-    if (scratch->failed)
-        return OUT_OF_MEMORY(ctx);
 #pragma omp parallel for schedule(static) num_threads(team_size(ctx, matrix_entries(a)))
     for (mmk_index k = 0; k < n; k++) {
         mmk_index i = permuted(lu->row_perm, k);
         double largest = 0;
         for (mmk_offset p = a->start[i]; p < a->start[i + 1]; p++)
-            largest = larger(largest, magnitude(((const scalar *)a->value)[p]));
-        x[k] = norm[i] = largest > 0 ? largest : 1;
+            largest = larger(largest,
+                             magnitude(((const scalar *)a->value)[p]) * (c ? c[a->index[p]] : 1));
+        x[k] = e[i] = largest > 0 ? largest : 1;
     }
     lu_solve(ctx, lu, x);
-    t->growth = largest_ratio(n, x, NULL);
-    if (t->growth <= UNSTABLE || isinf(t->growth))
-        return MMK_OK;
-    scalar *y = ARENA_NEW(scratch, n, scalar);
-    if (!y)
-        return OUT_OF_MEMORY(ctx);
+    if (!c)
+        return largest_ratio(n, x, NULL);
     for (mmk_index k = 0; k < n; k++)
         y[permuted(lu->col_perm, k)] = x[k];
     matrix_multiply(ctx, a, y, x);
-    t->growth = fmin(t->growth, largest_ratio(n, x, norm));
+    return fmin(largest_ratio(n, y, c), largest_ratio(n, x, e));
+}
+
+/* Bad scaling alone must not count, so a large growth is measured again with the unknowns sized as
+ * they would be by a scaling of the columns, and by a symmetric one. */
+static mmk_status measure_growth(mmk_context *ctx, arena *scratch, attempt *t)
+{
+    const matrix *a = t->setup->a;
+    scalar *x = ARENA_NEW(scratch, a->rows, scalar), *y = ARENA_NEW(scratch, a->rows, scalar);
+    double *e = ARENA_NEW(scratch, a->rows, double), *c = ARENA_NEW(scratch, a->rows, double);
+    if (scratch->failed)
+        return OUT_OF_MEMORY(ctx);
+    t->growth = growth_for(ctx, a, &t->f->lu, NULL, e, x, y);
+    for (int halves = 0; halves <= 2 && t->growth > UNSTABLE; halves++) {
+        for (mmk_index j = 0; j < a->rows; j++) {
+            mmk_offset p = matrix_find(a, j, j);
+            c[j] = p < 0 || matrix_is_zero(a, p) ? 1 : pow(matrix_magnitude(a, p), -0.5 * halves);
+        }
+        t->growth = fmin(t->growth, growth_for(ctx, a, &t->f->lu, c, e, x, y));
+    }
     return MMK_OK;
 }
 
@@ -108,28 +102,37 @@ static mmk_status factorise(mmk_context *ctx, attempt *t)
     return status;
 }
 
+static mmk_status tell_of_instability(mmk_context *ctx, const attempt *t)
+{
+    if (t->growth > USELESS)
+        return FAIL(ctx, MMK_BREAKDOWN,
+                    "%s: the factors are unstable, with a growth of %.0e; try mmscale first, %sor "
+                    "more fill",
+                    t->name, t->growth, t->may_shift ? "" : "a larger shift, ");
+    log_message(
+        ctx, MMK_WARNING,
+        "%s: the factors are unstable, with a growth of %.0e at shift=%g; expect slow convergence",
+        t->name, t->growth, t->rules.shift);
+    return MMK_OK;
+}
+
 static mmk_status stabilise(mmk_context *ctx, attempt *t)
 {
     incomplete_rules *rules = &t->rules;
     TRY(factorise(ctx, t));
     bool bad_pivot = t->f->outcome == BAD_PIVOT;
     double first_growth = t->growth;
-    while (t->may_shift && t->growth > UNSTABLE && rules->shift < LAST_SHIFT) {
+    /* Only a shift that makes the pivots positive is worth having at any size. */
+    while (t->may_shift && t->growth > UNSTABLE &&
+           rules->shift < (t->f->outcome == BAD_PIVOT ? LAST_DEFINITE_SHIFT : LAST_SHIFT)) {
         log_message(ctx, MMK_DETAIL, "%s with shift=%g: %s", t->name, rules->shift,
                     t->f->outcome == BAD_PIVOT ? "a pivot is not positive" : "unstable factors");
         rules->shift = rules->shift > 0 ? 4 * rules->shift : FIRST_SHIFT;
         TRY(factorise(ctx, t));
     }
-    if (t->growth > USELESS)
-        return FAIL(ctx, MMK_BREAKDOWN,
-                    "%s: the factors are unstable, with a growth of %.0e; try mmscale first, %s"
-                    "ilutp, or a smaller drop",
-                    t->name, t->growth, t->may_shift ? "" : "a larger shift, ");
     if (t->growth > UNSTABLE)
-        log_message(ctx, MMK_WARNING,
-                    "%s: the factors are unstable, with a growth of %.0e; expect slow convergence",
-                    t->name, t->growth);
-    else if (bad_pivot)
+        return tell_of_instability(ctx, t);
+    if (bad_pivot)
         log_message(ctx, MMK_NOTE, "%s: a pivot was not positive, so using shift=%g", t->name,
                     rules->shift);
     else if (first_growth > UNSTABLE)
@@ -178,7 +181,7 @@ mmk_status incomplete_build(mmk_context *ctx, const precond_setup *setup, incomp
     if (!t.f)
         return OUT_OF_MEMORY(ctx);
     if (rules.definite)
-        TRY(check_definite(ctx, setup, t.name));
+        TRY(precond_require_definite(ctx, setup, t.name, "ilut"));
     double most = isnan(o->max_fill) ? INFINITY : o->max_fill * (double)matrix_nonzeros(setup->a);
     rules.max_entries = most < 0x1p62 ? (mmk_offset)fmax(most, m->n) : INT64_MAX;
     rules.max_row = o->max_row == OPT_UNSET ? INT_MAX : o->max_row;

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "precond/filters.h"
 #include "precond/store.h"
 #include "scale/matching.h"
 #include "scale/scale.h"
@@ -26,6 +27,22 @@ bool precond_matrix_is_hermitian(mmk_context *ctx, const precond_setup *setup)
     return setup->symmetry == kind || matrix_is_hermitian(ctx, setup->a, ROUNDED_SYMMETRY);
 }
 
+mmk_status precond_require_definite(mmk_context *ctx, const precond_setup *setup, const char *name,
+                                    const char *instead)
+{
+    if (!precond_matrix_is_hermitian(ctx, setup))
+        return FAIL(ctx, MMK_BAD_INPUT,
+                    "%s needs a symmetric (if complex, Hermitian) matrix, and this one is not; use "
+                    "%s, or if scaling spoilt the symmetry, mmscale --method symmetric",
+                    name, instead);
+    mmk_index i = matrix_first_bad_diagonal(setup->a);
+    return i < 0 ? MMK_OK
+                 : FAIL(ctx, MMK_BREAKDOWN,
+                        "%s needs a positive definite matrix, but the diagonal entry of row %d is "
+                        "not positive; use %s",
+                        name, permuted(setup->row_names, i) + 1, instead);
+}
+
 void *precond_own_options(arena *memory, precond *m)
 {
     spec *own = ARENA_NEW(memory, 1, spec);
@@ -43,20 +60,9 @@ static mmk_status finish_node(mmk_context *ctx, arena *memory, precond *m)
     const transformation *t = &m->prepared;
     frame outer = frame_of(memory, m->n, t);
     m->frame = frame_compose(memory, m->n, &outer, &m->frame);
-    for (mmk_index i = 0; (t->row_perm || t->col_perm) && m->symmetric && i < m->n; i++)
-        if (permuted(t->row_perm, i) != permuted(t->col_perm, i))
-            m->symmetric = m->definite = false;
+    if (m->symmetric && !permutations_agree(m->n, t->row_perm, t->col_perm))
+        m->symmetric = m->definite = false;
     return memory->failed ? OUT_OF_MEMORY(ctx) : MMK_OK;
-}
-
-static mmk_status lend_structure(mmk_context *ctx, const mmk_stream *from, const char *name,
-                                 mmk_stream *to)
-{
-    if (!stream_matrix(from, name))
-        return MMK_OK;
-    matrix borrowed = *stream_matrix(from, name);
-    borrowed.borrowed = true;
-    return stream_attach(ctx, to, name, &borrowed, NULL, false);
 }
 
 static bool lacks_structure(const mmk_stream *s, precond_needs needs)
@@ -68,12 +74,10 @@ static bool lacks_structure(const mmk_stream *s, precond_needs needs)
 static mmk_status run_filters(mmk_context *ctx, const precond_setup *setup, const precond *m,
                               mmk_stream *own)
 {
-    own->body = *setup->a;
-    own->body.borrowed = true;
-    own->symmetry = setup->symmetry;
-    TRY(lend_structure(ctx, setup->structure, "blocks", own));
-    TRY(lend_structure(ctx, setup->structure, "cover", own));
-    TRY(lend_structure(ctx, setup->structure, "stripes", own));
+    static const char *const structures[] = {"blocks", "cover", "stripes", "levels",
+                                             "block-colors"};
+    for (size_t k = 0; k < sizeof structures / sizeof *structures; k++)
+        TRY(precond_lend(ctx, setup->structure, structures[k], own));
     if (m->spec->scale != OPT_UNSET) {
         mmk_status status = scale_stream(ctx, own, &(scale_options){m->spec->scale});
         if (status == MMK_BREAKDOWN && (setup->row_names || setup->column_names))
@@ -111,6 +115,8 @@ static mmk_status build_prepared(mmk_context *ctx, const precond_setup *setup, p
     inner.a = &own->body;
     inner.symmetry = own->symmetry;
     inner.structure = own;
+    if (!permutations_agree(m->n, m->prepared.row_perm, m->prepared.col_perm))
+        inner.ordered = inner.blocks_ordered = false;
     inner.row_names = names.from;
     inner.column_names = names.to;
     return m->method->build(ctx, &inner, m);
@@ -130,7 +136,7 @@ mmk_status precond_build(mmk_context *ctx, const spec *wanted, const precond_set
         TRY((*m)->method->build(ctx, setup, *m));
     } else {
         mmk_stream *own;
-        TRY(stream_new(ctx, &own));
+        TRY(precond_scratch_stream(ctx, setup, &own));
         mmk_status status = build_prepared(ctx, setup, *m, own);
         mmk_stream_free(own);
         TRY(status);

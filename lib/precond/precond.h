@@ -3,6 +3,7 @@
 #ifndef MMK_PRECOND_PRECOND_H
 #define MMK_PRECOND_PRECOND_H
 
+#include "base/json.h"
 #include "io/stream.h"
 #include "precond/frame.h"
 #include "precond/spec.h"
@@ -58,6 +59,8 @@ typedef struct precond {
     mmk_index perturbed_below; /* pivots, in the nested methods */
     index_list perturbed_rows; /* of the method's matrix, by their pivots */
     index_list perturbed_blocks, replaced_blocks; /* by the singular-block safeguard */
+    const char
+        *refusal; /* what the first local method to break down said, if it was not `direct` */
 } precond;
 
 static inline mmk_index precond_perturbed_pivots(const precond *m)
@@ -86,12 +89,17 @@ struct precond_method {
      * x := (I - A M^-1) x or (I - M^-1 A) x. One thread at a time may call them. */
     void (*apply)(mmk_context *ctx, const precond *m, void *x);
     void (*defect)(mmk_context *ctx, const precond *m, void *x);
+    /* Optional: add keys to the report of a solve with a matrix of this many nonzeros. */
+    void (*report)(const precond *m, double nonzeros, json *j);
 };
 
 mmk_status precond_build(mmk_context *ctx, const spec *wanted, const precond_setup *setup,
                          precond **m);
 /* To rounding. */
 bool precond_matrix_is_hermitian(mmk_context *ctx, const precond_setup *setup);
+/* Fail unless the matrix is Hermitian with a positive diagonal, pointing to what to use instead. */
+mmk_status precond_require_definite(mmk_context *ctx, const precond_setup *setup, const char *name,
+                                    const char *instead);
 /* Give a node its own copy of its options, for the method to resolve; NULL when out of memory. */
 void *precond_own_options(arena *memory, precond *m);
 /* Whether loading the node that `setup` names needs setup->a's entries, not just its shape. */

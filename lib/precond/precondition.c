@@ -4,6 +4,7 @@
 
 #include "factor/blas.h"
 #include "scale/matching.h"
+#include "sparse/permute.h"
 
 const option precondition_option_table[] = {PRECOND_OPTION(precondition_options), {0}};
 
@@ -22,6 +23,8 @@ static const char *suggested_by_structure(const mmk_stream *s, precond_want want
         const char *structure, *usual, *symmetric;
     } suggestions[] = {{"cover", "schwarz", "schwarz,variant=symmetric"},
                        {"stripes", "parbilu", "parbilu"},
+                       {"levels", "gmslr", "mslr"},
+                       {"block-colors", "smlr", "block-gs,sweep=symmetric"},
                        {"blocks", "block-gs", "block-gs,sweep=symmetric"}};
     for (size_t k = 0; k < sizeof suggestions / sizeof *suggestions; k++)
         if (strcmp(s->structure, suggestions[k].structure) == 0)
@@ -75,13 +78,16 @@ static void log_treatment(mmk_context *ctx, mmk_log_level level, const precond *
                  &m->perturbed_rows, m->prepared.row_perm, row_names);
     else if (m->perturbed_rows.count)
         log_repairs(ctx, level, m, row_names);
-    if (m->shifted && m->spec->nested[0])
+    if (m->shifted && (m->spec->nested[0] || m->method->report))
         log_message(ctx, level, "the incomplete factors of %d block%s needed a shift to be stable",
                     m->shifted, m->shifted > 1 ? "s" : "");
     log_list(ctx, level, "singular or nearly singular block", ": perturbed the bad pivots",
              &m->perturbed_blocks, NULL, NULL);
-    log_list(ctx, level, "singular or nearly singular block",
+    log_list(ctx, level,
+             m->refusal ? "the local method failed on block" : "singular or nearly singular block",
              ": kept only a triangle or the diagonal", &m->replaced_blocks, NULL, NULL);
+    if (m->refusal)
+        log_message(ctx, level, "in the first, with its own numbering: %s", m->refusal);
 }
 
 static mmk_status make(mmk_context *ctx, const mmk_stream *s, const char *words,
@@ -102,16 +108,28 @@ static mmk_status make(mmk_context *ctx, const mmk_stream *s, const char *words,
                : MMK_OK;
 }
 
-/* Only RCM and AMD choose the order inside a block. */
+static bool starts_with(const char *line, const char *words)
+{
+    return strncmp(line, words, strlen(words)) == 0;
+}
+
+/* Only RCM, AMD and HID choose the order inside a block. A matching that moves rows voids an order.
+ */
 static void find_ordering(const mmk_stream *s, precond_setup *setup)
 {
-    setup->ordered = stream_matrix(s, "col-perm");
+    const mmk_index *rows = stream_values(s, "row-perm"), *columns = stream_values(s, "col-perm");
+    bool rows_moved = !permutations_agree(s->body.rows, rows, columns);
+    setup->ordered = columns;
     for (const char *line = text_string(&s->history); *line; line += strcspn(line, "\n") + 1) {
-        if (strncmp(line, "mmorder-", 8) != 0)
-            continue;
-        setup->ordered = true;
-        setup->blocks_ordered =
-            strncmp(line + 8, "rcm", 3) == 0 || strncmp(line + 8, "amd", 3) == 0;
+        if (starts_with(line, "mmorder-")) {
+            setup->ordered = true;
+            setup->blocks_ordered = starts_with(line, "mmorder-rcm") ||
+                                    starts_with(line, "mmorder-amd") ||
+                                    starts_with(line, "mmorder-hid");
+        } else if (rows_moved && (starts_with(line, "mmscale --method product") ||
+                                  starts_with(line, "mmscale --method bottleneck"))) {
+            setup->ordered = setup->blocks_ordered = false;
+        }
     }
 }
 

@@ -19,6 +19,9 @@
     ROW(parbilu)                                                                                   \
     ROW(paric)                                                                                     \
     ROW(invp)                                                                                      \
+    ROW(gmslr)                                                                                     \
+    ROW(mslr)                                                                                      \
+    ROW(smlr)                                                                                      \
     ROW(auto)
 
 #define DECLARE(name) extern const precond_method name##_method_real, name##_method_complex;

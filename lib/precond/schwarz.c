@@ -33,7 +33,8 @@ static mmk_status prepare(mmk_context *ctx, const precond_setup *setup, precond 
 {
     bool sweeps = s->order <= SYMMETRIC, by_columns = sweeps && setup->use == USE_RIGHT_PRODUCT;
     bool own_transpose = setup->symmetry == SYMMETRY_SYMMETRIC;
-    TRY(subdomains_make(ctx, setup, s, m, by_columns && !own_transpose ? transpose : NULL));
+    TRY(subdomains_make(ctx, setup, (local_methods){m->spec->nested[0], NULL}, s, m,
+                        by_columns && !own_transpose ? transpose : NULL));
     m->symmetric = m->symmetric && (s->order == SYMMETRIC || s->order == ADDITIVE);
     if (setup->use == USE_STORE)
         return MMK_OK;

@@ -8,6 +8,7 @@
 
 #define subdomains_make TYPED(subdomains_make)
 #define subdomains_save TYPED(subdomains_save)
+#define subdomain_solve TYPED(subdomain_solve)
 #define sweep_prepare TYPED(sweep_prepare)
 #define sweep_apply TYPED(sweep_apply)
 #define sweep_defect TYPED(sweep_defect)
@@ -24,8 +25,9 @@ typedef struct {
 
 typedef struct {
     precond *solver;
-    frame frame;   /* from the whole vector right into the solver's */
-    bool replaced; /* the solver is for a part of the block only */
+    frame frame;         /* from the whole vector right into the solver's */
+    bool replaced;       /* the solver is for a part of the block only */
+    const char *refusal; /* why, unless the block is singular */
     bool exact;
     mmk_offset coupling_count;
     coupling *couplings;
@@ -39,12 +41,20 @@ typedef struct {
     void *plan; /* sweep.c's or additive.c's */
 } schwarz;
 
+/* A block gets the `preferred` method, if there is one and it needs no repair there. */
+typedef struct {
+    const spec *usual, *preferred;
+} local_methods;
+
 /* Build or load a solver for each block, with the singular-block safeguard, and describe the
  * result in m. One of the threads meanwhile transposes A, unless `transpose` is NULL. */
-mmk_status subdomains_make(mmk_context *ctx, const precond_setup *setup, schwarz *s, precond *m,
-                           matrix *transpose);
+mmk_status subdomains_make(mmk_context *ctx, const precond_setup *setup, local_methods local,
+                           schwarz *s, precond *m, matrix *transpose);
 mmk_status subdomains_save(mmk_context *ctx, const precond *m, mmk_stream *stream,
                            const char *name);
+
+/* x = the block's solve with its part of r, in the order of b->frame.to. */
+void subdomain_solve(mmk_context *ctx, const subdomain *b, const scalar *r, scalar *x);
 
 /* Sweeps by columns, which fuse on the right, need `transpose`; for NULL they go by rows, and fuse
  * on the left. */

@@ -114,13 +114,19 @@ mmk_status load_diagonal(mmk_context *ctx, const precond_setup *setup, const cha
 mmk_status load_array(mmk_context *ctx, const precond_setup *setup, const char *piece,
                       mmk_field field, mmk_index columns, matrix *a)
 {
+    return load_shaped(ctx, setup, piece, field, setup->a->rows, columns, a);
+}
+
+mmk_status load_shaped(mmk_context *ctx, const precond_setup *setup, const char *piece,
+                       mmk_field field, mmk_index rows, mmk_index columns, matrix *a)
+{
     const attachment *stored = stored_piece(setup, piece);
     *a = (matrix){0};
     if (!stored)
         return MMK_OK;
     const matrix *data = &stored->data;
-    if (data->start || stored->by_columns || data->rows != setup->a->rows ||
-        data->cols != columns || (data->field != MMK_INTEGER && !has_finite_values(data)))
+    if (data->start || stored->by_columns || data->rows != rows || data->cols != columns ||
+        (data->field != MMK_INTEGER && !has_finite_values(data)))
         return store_damaged(ctx, setup, piece);
     return take(ctx, setup, piece, data, field, a);
 }

@@ -28,6 +28,9 @@ mmk_status load_diagonal(mmk_context *ctx, const precond_setup *setup, const cha
 /* A dense array with a row for each of A's; real and complex values must be finite. */
 mmk_status load_array(mmk_context *ctx, const precond_setup *setup, const char *piece,
                       mmk_field field, mmk_index columns, matrix *a);
+/* The same with any number of rows. */
+mmk_status load_shaped(mmk_context *ctx, const precond_setup *setup, const char *piece,
+                       mmk_field field, mmk_index rows, mmk_index columns, matrix *a);
 /* A sparse matrix with a column for each of A's, as it is held. */
 mmk_status load_sparse(mmk_context *ctx, const precond_setup *setup, const char *piece,
                        mmk_field field, bool by_columns, matrix *a);

@@ -64,12 +64,33 @@ static mmk_status reduce(worker *w, const matrix *block, schwarz_order order, ma
     return MMK_OK;
 }
 
-static mmk_status build_solver(worker *w, const spec *local, precond_setup setup,
+/* *solver is NULL unless all went well; nothing is kept of a failed trial. */
+static mmk_status try_solver(worker *w, const spec *method, precond_setup setup, precond **solver)
+{
+    arena trial = {0};
+    setup.memory = &trial;
+    mmk_status status = precond_build(&w->ctx, method, &setup, solver);
+    if (status == MMK_OK && precond_perturbed_pivots(*solver) == 0)
+        arena_adopt(&w->memory, &trial);
+    else
+        *solver = NULL;
+    arena_free(&trial);
+    return status == MMK_TOO_LARGE ? status : MMK_OK;
+}
+
+static mmk_status build_solver(worker *w, local_methods local, precond_setup setup,
                                schwarz_order order, subdomain *b)
 {
-    mmk_status status = precond_build(&w->ctx, local, &setup, &b->solver);
+    if (local.preferred)
+        TRY(try_solver(w, local.preferred, setup, &b->solver));
+    mmk_status status =
+        b->solver ? MMK_OK : precond_build(&w->ctx, local.usual, &setup, &b->solver);
     if (status != MMK_BREAKDOWN)
         return status;
+    /* Only a complete factorisation's breakdown shows that the block is singular. */
+    if (local.usual->method != method_find("direct", 6) &&
+        !(b->refusal = arena_string(&w->memory, w->ctx.message)))
+        return OUT_OF_MEMORY(&w->ctx);
     const matrix *block = setup.a;
     spec *direct;
     TRY(spec_parse(&w->ctx, &w->memory, "direct", &direct));
@@ -86,7 +107,7 @@ static mmk_status build_solver(worker *w, const spec *local, precond_setup setup
 }
 
 static mmk_status make_block(worker *w, const precond_setup *whole, const schwarz *s,
-                             const spec *local, mmk_index k)
+                             local_methods local, mmk_index k)
 {
     const mmk_index *members = s->members.index + s->members.start[k];
     mmk_index n = (mmk_index)(s->members.start[k + 1] - s->members.start[k]);
@@ -116,7 +137,7 @@ static mmk_status make_block(worker *w, const precond_setup *whole, const schwar
 }
 
 static mmk_status make_blocks(mmk_context *ctx, const precond_setup *setup, const schwarz *s,
-                              const spec *local, matrix *transpose)
+                              local_methods local, matrix *transpose)
 {
     mmk_index count = s->members.rows, first_failed = count;
     mmk_status result = MMK_OK;
@@ -179,6 +200,7 @@ static mmk_status summarise(mmk_context *ctx, arena *memory, const schwarz *s, p
         m->variable = m->variable || b->solver->variable;
         if (b->replaced)
             replaced.items[replaced.count++] = k;
+        m->refusal = m->refusal ? m->refusal : b->refusal;
         if (was_perturbed(b))
             perturbed.items[perturbed.count++] = k;
     }
@@ -187,8 +209,8 @@ static mmk_status summarise(mmk_context *ctx, arena *memory, const schwarz *s, p
     return MMK_OK;
 }
 
-mmk_status subdomains_make(mmk_context *ctx, const precond_setup *setup, schwarz *s, precond *m,
-                           matrix *transpose)
+mmk_status subdomains_make(mmk_context *ctx, const precond_setup *setup, local_methods local,
+                           schwarz *s, precond *m, matrix *transpose)
 {
     s->blocks = ARENA_ZEROED(setup->memory, s->members.rows, subdomain);
     if (!s->blocks)
@@ -198,7 +220,7 @@ mmk_status subdomains_make(mmk_context *ctx, const precond_setup *setup, schwarz
         TRY(load_list(ctx, setup, "replaced", s->members.rows, &replaced));
     for (mmk_index k = 0; k < replaced.count; k++)
         s->blocks[replaced.items[k]].replaced = true;
-    TRY(make_blocks(ctx, setup, s, m->spec->nested[0], transpose));
+    TRY(make_blocks(ctx, setup, s, local, transpose));
     return summarise(ctx, setup->memory, s, m);
 }
 
@@ -213,4 +235,15 @@ mmk_status subdomains_save(mmk_context *ctx, const precond *m, mmk_stream *strea
         TRY(precond_save(ctx, s->blocks[k].solver, stream, block));
     }
     return MMK_OK;
+}
+
+void subdomain_solve(mmk_context *ctx, const subdomain *b, const scalar *r, scalar *x)
+{
+    const frame f = b->frame;
+    mmk_index n = b->solver->n;
+    for (mmk_index i = 0; i < n; i++)
+        x[i] = f.in_scale ? f.in_scale[i] * r[f.from[i]] : r[f.from[i]];
+    b->solver->method->apply(ctx, b->solver, x);
+    for (mmk_index j = 0; f.out_scale && j < n; j++)
+        x[j] *= f.out_scale[j];
 }

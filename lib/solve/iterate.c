@@ -91,9 +91,11 @@ static mmk_status iterate(mmk_context *ctx, driver *v)
         c->ending = after_failed_look(v, outcome, before, &strikes);
         bool short_recurrence = v->method.kind == KRYLOV_CG || v->method.kind == KRYLOV_MINRES;
         if (v->sys->may_switch && short_recurrence && c->ending > END_MARGIN) {
-            log_message(ctx, MMK_DETAIL, "%s cannot go on; switching to GMRES",
-                        krylov_name(v->method.kind));
-            TRY(use_method(ctx, v, KRYLOV_GMRES));
+            bool indefinite = c->ending == END_INDEFINITE_A && v->sys->m.definite;
+            krylov_kind next = indefinite ? KRYLOV_MINRES : KRYLOV_GMRES;
+            log_message(ctx, MMK_DETAIL, "%s cannot go on; switching to %s",
+                        krylov_name(v->method.kind), krylov_name(next));
+            TRY(use_method(ctx, v, next));
             c->ending = END_CONVERGED;
             strikes = 0;
             return_to_best(ctx, v);

@@ -151,6 +151,8 @@ void result_as_json(text *out, const solve_result *result, mmk_status status, in
     json_string(&j, "krylov", krylov_name((krylov_kind)o->krylov));
     json_string(&j, "preconditioner", o->precond);
     json_number(&j, "fill", result->fill);
+    if (result->m->method->report)
+        result->m->method->report(result->m, result->nonzeros, &j);
     json_integer(&j, "perturbed_pivots", precond_perturbed_pivots(result->m));
     add_blocks(&j, "perturbed_blocks", &result->m->perturbed_blocks);
     add_blocks(&j, "replaced_blocks", &result->m->replaced_blocks);

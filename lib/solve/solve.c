@@ -76,7 +76,8 @@ static mmk_status resolve_options(mmk_context *ctx, const linear_system *sys, so
         return OUT_OF_MEMORY(ctx);
     *kept = sys->m;
     result->m = kept;
-    result->fill = (double)kept->entries / fmax(1, (double)matrix_nonzeros(&sys->a));
+    result->nonzeros = fmax(1, (double)matrix_nonzeros(&sys->a));
+    result->fill = (double)kept->entries / result->nonzeros;
     return MMK_OK;
 }
 

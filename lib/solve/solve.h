@@ -46,7 +46,7 @@ typedef struct {
     const precond *m;
     mmk_stream *nearby; /* what m borrows from, under --precond-from */
     bool made_rhs;      /* b = A 1 */
-    double fill;
+    double nonzeros, fill;
     mmk_index column_count; /* 0 if the iteration never began */
     column_result *columns;
     double read_seconds, setup_seconds, solve_seconds, write_seconds;

@@ -156,24 +156,11 @@ static mmk_status make_vectors(mmk_context *ctx, const mmk_stream *s, const matr
     return make_start(ctx, memory, &result->options, x0, sys);
 }
 
-/* The first row whose diagonal entry is not positive, or -1. */
-static mmk_index first_bad_diagonal(const matrix *a)
-{
-    for (mmk_index i = 0; i < a->rows; i++) {
-        mmk_offset p = matrix_find(a, i, i);
-        if (p < 0 || ((const double *)a->value)[a->field == MMK_COMPLEX ? 2 * p : p] <= 0)
-            return i;
-    }
-    return -1;
-}
-
 static mmk_status check_matrix_suits(mmk_context *ctx, const linear_system *sys, krylov_kind kind)
 {
     const transformation *t = &sys->order;
     if (!matrix_is_hermitian(ctx, &sys->a, ROUNDED_SYMMETRY)) {
-        bool rows_moved = false;
-        for (mmk_index i = 0; i < sys->n; i++)
-            rows_moved = rows_moved || permuted(t->row_perm, i) != permuted(t->col_perm, i);
+        bool rows_moved = !permutations_agree(sys->n, t->row_perm, t->col_perm);
         return FAIL(
             ctx, MMK_BAD_USAGE,
             "--krylov %s needs a %s matrix, and this one is not%s; use "
@@ -181,7 +168,7 @@ static mmk_status check_matrix_suits(mmk_context *ctx, const linear_system *sys,
             krylov_name(kind), sys->real_answer ? "symmetric" : "symmetric (if complex, Hermitian)",
             rows_moved ? " (matching moved its rows; mmscale --method symmetric does not)" : "");
     }
-    mmk_index i = kind == KRYLOV_CG ? first_bad_diagonal(&sys->a) : -1;
+    mmk_index i = kind == KRYLOV_CG ? matrix_first_bad_diagonal(&sys->a) : -1;
     if (i >= 0)
         return FAIL(ctx, MMK_BREAKDOWN,
                     "the matrix is not positive definite, as CG needs: the "
@@ -263,7 +250,7 @@ static mmk_status choose_krylov(mmk_context *ctx, const solve_options *o, linear
                                    : KRYLOV_GMRES;
     if (sys->may_switch && m->symmetric && !m->variable && !m->exact &&
         o->stop != STOP_PRECONDITIONED && matrix_is_hermitian(ctx, &sys->a, ROUNDED_SYMMETRY)) {
-        if (first_bad_diagonal(&sys->a) < 0)
+        if (matrix_first_bad_diagonal(&sys->a) < 0)
             sys->krylov = KRYLOV_CG;
         else if (m->definite)
             sys->krylov = KRYLOV_MINRES;

@@ -3,6 +3,7 @@ plain_sources += \
     lib/sparse/graph.c lib/sparse/graph.h \
     lib/sparse/heap.h \
     lib/sparse/matrix.c lib/sparse/matrix.h \
+    lib/sparse/part.c lib/sparse/part.h \
     lib/sparse/permute.c lib/sparse/permute.h \
     lib/sparse/scaling.c lib/sparse/scaling.h \
     lib/sparse/symmetry.c lib/sparse/symmetry.h

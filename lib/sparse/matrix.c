@@ -178,3 +178,13 @@ double matrix_largest(const matrix *a)
         largest = larger(largest, matrix_magnitude(a, p));
     return largest;
 }
+
+mmk_index matrix_first_bad_diagonal(const matrix *a)
+{
+    for (mmk_index i = 0; i < a->rows; i++) {
+        mmk_offset p = matrix_find(a, i, i);
+        if (p < 0 || ((const double *)a->value)[a->field == MMK_COMPLEX ? 2 * p : p] <= 0)
+            return i;
+    }
+    return -1;
+}

@@ -93,6 +93,8 @@ void matrix_free(matrix *a);
 mmk_offset matrix_find(const matrix *a, mmk_index i, mmk_index j);
 /* The entries of a real or complex matrix, stored zeros not counted. */
 mmk_offset matrix_nonzeros(const matrix *a);
+/* The first row whose diagonal entry is not positive, or -1. */
+mmk_index matrix_first_bad_diagonal(const matrix *a);
 /* The largest magnitude in a real or complex matrix. */
 double matrix_largest(const matrix *a);
 

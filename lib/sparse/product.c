@@ -2,18 +2,33 @@
 
 #include "base/threads.h"
 
-void matrix_multiply(mmk_context *ctx, const matrix *a, const scalar *x, scalar *y)
+static inline scalar row_product(const matrix *a, mmk_index i, const scalar *x)
 {
-    const mmk_offset *start = a->start;
     const mmk_index *index = a->index;
     const scalar *value = a->value;
-#pragma omp parallel for schedule(static) num_threads(team_size(ctx, matrix_entries(a)))
-    for (mmk_index i = 0; i < a->rows; i++) {
-        scalar sum = 0;
-        for (mmk_offset p = start[i]; p < start[i + 1]; p++)
-            sum += value[p] * x[index[p]];
-        y[i] = sum;
-    }
+    scalar sum = 0;
+    for (mmk_offset p = a->start[i], end = a->start[i + 1]; p < end; p++)
+        sum += value[p] * x[index[p]];
+    return sum;
+}
+
+static int product_team(mmk_context *ctx, const matrix *a)
+{
+    return team_size(ctx, matrix_entries(a) > a->rows ? matrix_entries(a) : a->rows);
+}
+
+void matrix_multiply(mmk_context *ctx, const matrix *a, const scalar *x, scalar *y)
+{
+#pragma omp parallel for schedule(static) num_threads(product_team(ctx, a))
+    for (mmk_index i = 0; i < a->rows; i++)
+        y[i] = row_product(a, i, x);
+}
+
+void matrix_subtract_product(mmk_context *ctx, const matrix *a, const scalar *x, scalar *y)
+{
+#pragma omp parallel for schedule(static) num_threads(product_team(ctx, a))
+    for (mmk_index i = 0; i < a->rows; i++)
+        y[i] -= row_product(a, i, x);
 }
 
 void matrix_residual(mmk_context *ctx, const matrix *a, const scalar *x, const scalar *b, scalar *r,

@@ -6,11 +6,14 @@
 #include "sparse/matrix.h"
 
 #define matrix_multiply TYPED(matrix_multiply)
+#define matrix_subtract_product TYPED(matrix_subtract_product)
 #define matrix_residual TYPED(matrix_residual)
 #define matrix_residual_precisely TYPED(matrix_residual_precisely)
 
 /* y = A x */
 void matrix_multiply(mmk_context *ctx, const matrix *a, const scalar *x, scalar *y);
+/* y -= A x */
+void matrix_subtract_product(mmk_context *ctx, const matrix *a, const scalar *x, scalar *y);
 
 /* r = b - A x, and size = |A| |x|, which bounds its rounding errors. For speed, a complex term
  * counts as the sum of its two parts' magnitudes. */

@@ -1,0 +1,35 @@
+#include "precond/filters.h"
+
+#include <stdio.h>
+
+mmk_status precond_scratch_stream(mmk_context *ctx, const precond_setup *setup, mmk_stream **s)
+{
+    TRY(stream_new(ctx, s));
+    (*s)->body = *setup->a;
+    (*s)->body.borrowed = true;
+    (*s)->symmetry = setup->symmetry;
+    return MMK_OK;
+}
+
+mmk_status precond_lend(mmk_context *ctx, const mmk_stream *from, const char *name, mmk_stream *to)
+{
+    if (!stream_matrix(from, name))
+        return MMK_OK;
+    matrix borrowed = *stream_matrix(from, name);
+    borrowed.borrowed = true;
+    return stream_attach(ctx, to, name, &borrowed, NULL, false);
+}
+
+const char *precond_setting(char room[SETTING_SIZE], const char *key, int value)
+{
+    snprintf(room, SETTING_SIZE, "%s=%d", key, value);
+    return value == OPT_UNSET ? NULL : room;
+}
+
+mmk_index label_count(mmk_index n, const mmk_index *labels)
+{
+    mmk_index count = 0;
+    for (mmk_index i = 0; i < n; i++)
+        count = labels[i] < count ? count : labels[i] + 1;
+    return count;
+}

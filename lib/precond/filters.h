@@ -1,0 +1,19 @@
+/* For a method that runs filters itself, on a stream of its own. */
+#ifndef MMK_PRECOND_FILTERS_H
+#define MMK_PRECOND_FILTERS_H
+
+#include "precond/precond.h"
+
+enum { SETTING_SIZE = 32 };
+
+/* A stream that borrows the matrix, and has no attachments. */
+mmk_status precond_scratch_stream(mmk_context *ctx, const precond_setup *setup, mmk_stream **s);
+/* Let `to` borrow an attachment, if `from` has it. */
+mmk_status precond_lend(mmk_context *ctx, const mmk_stream *from, const char *name, mmk_stream *to);
+/* "key=value" in the room given; or NULL, which ends a list of settings, for OPT_UNSET. */
+const char *precond_setting(char room[SETTING_SIZE], const char *key, int value);
+
+/* One more than the largest label. */
+mmk_index label_count(mmk_index n, const mmk_index *labels);
+
+#endif

@@ -1,0 +1,17 @@
+/* Rectangular parts of a sparse matrix. */
+#ifndef MMK_SPARSE_PART_H
+#define MMK_SPARSE_PART_H
+
+#include "sparse/matrix.h"
+
+/* The indices from `first` to `end`, or all the others; either way renumbered from 0. */
+typedef struct {
+    mmk_index first, end;
+    bool complement;
+} index_range;
+
+/* A(rows, columns), without stored zeros. */
+mmk_status matrix_part(mmk_context *ctx, arena *memory, const matrix *a, index_range rows,
+                       index_range columns, matrix *part);
+
+#endif

@@ -7,13 +7,21 @@
  * either way only the entries that cross its boundary are touched. Any other block keeps all of its
  * entries, and the products stay right.
  *
- * Blocks that touch no common unknown commute exactly, so the steps are sorted into levels of such
- * blocks, and a level runs in parallel. */
+ * The steps are sorted into levels of blocks that neither overlap nor are coupled to each other,
+ * and a level runs in parallel. Such blocks may still push into the same row. The first does so at
+ * once, and the others after the level, in the order of the sweep, so every sum is the serial one.
+ */
 #include <string.h>
 
 #include "base/threads.h"
 #include "precond/schwarz.h"
 #include "sparse/vector.h"
+
+/* A block's last `count` couplings wait for the end of its level, with their values of x. */
+typedef struct {
+    mmk_offset count;
+    scalar *x;
+} backlog;
 
 typedef struct {
     bool by_columns;
@@ -21,6 +29,7 @@ typedef struct {
     mmk_offset *level_start;
     mmk_index *steps; /* blocks, level by level */
     int *level_team;
+    backlog *late;     /* for each block */
     scalar *z, *local; /* the result, and `stride` scalars for each thread */
     size_t stride;
 } plan;
@@ -84,20 +93,76 @@ static mmk_index block_of_step(const schwarz *s, mmk_offset step)
     return (mmk_index)(s->order == BACKWARD ? last - step : step <= last ? step : 2 * last - step);
 }
 
-/* One more than the highest level so far of anything that b touches; those then take it. */
-static mmk_index claim_level(const subdomain *b, mmk_index *level_of)
+/* For each unknown, the highest level so far, from 1, of a block that holds it, and of one that is
+ * coupled to it. */
+typedef struct {
+    mmk_index held, coupled;
+} claim;
+
+static inline mmk_index higher(mmk_index a, mmk_index b)
 {
-    mmk_index level = 0;
+    return a > b ? a : b;
+}
+
+/* The lowest level, from 1, at which b may run. */
+static mmk_index claim_level(const subdomain *b, bool by_columns, claim *claims)
+{
+    const coupling *end = b->couplings + b->coupling_count;
+    const mmk_index *own = b->frame.from;
+    mmk_index level = 1;
     for (mmk_index i = 0; i < b->solver->n; i++)
-        level = level_of[b->frame.from[i]] > level ? level_of[b->frame.from[i]] : level;
-    for (const coupling *c = b->couplings; c < b->couplings + b->coupling_count; c++)
-        level = level_of[c->global] > level ? level_of[c->global] : level;
-    level++;
+        level = higher(level, higher(claims[own[i]].held, claims[own[i]].coupled) + 1);
+    for (const coupling *c = b->couplings; c < end; c++) {
+        level = higher(level, claims[c->global].held + 1);
+        level = higher(level, by_columns ? claims[c->global].coupled : 0);
+    }
     for (mmk_index i = 0; i < b->solver->n; i++)
-        level_of[b->frame.from[i]] = level;
-    for (const coupling *c = b->couplings; c < b->couplings + b->coupling_count; c++)
-        level_of[c->global] = level;
+        claims[own[i]].held = level;
+    for (const coupling *c = b->couplings; c < end; c++)
+        claims[c->global].coupled = higher(claims[c->global].coupled, level);
     return level;
+}
+
+/* Add to the backlog the couplings into rows that a step from `first` to before `step` pushes into.
+ * Those into any one row keep their order. */
+static void defer_couplings(subdomain *b, backlog *late, mmk_offset first, mmk_offset step,
+                            mmk_offset *pusher, coupling *spare)
+{
+    mmk_offset prompt = 0, deferred = 0;
+    for (mmk_offset q = 0; q < b->coupling_count - late->count; q++) {
+        coupling c = b->couplings[q];
+        if (pusher[c.global] >= first)
+            spare[deferred++] = c;
+        else
+            b->couplings[prompt++] = c;
+    }
+    memcpy(b->couplings + prompt, spare, (size_t)deferred * sizeof *spare);
+    late->count += deferred;
+    for (mmk_offset q = 0; q < b->coupling_count; q++)
+        pusher[b->couplings[q].global] = step;
+}
+
+static mmk_status find_backlogs(mmk_context *ctx, arena *memory, arena *scratch, const schwarz *s,
+                                plan *p)
+{
+    mmk_offset most = 0;
+    for (mmk_index k = 0; k < s->members.rows; k++)
+        most = s->blocks[k].coupling_count > most ? s->blocks[k].coupling_count : most;
+    mmk_offset *pusher = ARENA_NEW(scratch, s->n, mmk_offset); /* the last step into each row */
+    coupling *spare = ARENA_NEW(scratch, most, coupling);
+    if (scratch->failed)
+        return OUT_OF_MEMORY(ctx);
+    memset(pusher, -1, (size_t)s->n * sizeof *pusher);
+    for (mmk_index level = 0; level < p->level_count; level++) {
+        mmk_offset first = p->level_start[level], end = p->level_start[level + 1];
+        for (mmk_offset step = first; p->level_team[level] > 1 && step < end; step++)
+            defer_couplings(&s->blocks[p->steps[step]], &p->late[p->steps[step]], first, step,
+                            pusher, spare);
+    }
+    for (backlog *late = p->late; late < p->late + s->members.rows; late++)
+        if (late->count > 0)
+            late->x = ARENA_NEW(memory, late->count, scalar);
+    return memory->failed ? OUT_OF_MEMORY(ctx) : MMK_OK;
 }
 
 static void choose_teams(mmk_context *ctx, const schwarz *s, plan *p)
@@ -120,16 +185,17 @@ static mmk_status sort_into_levels(mmk_context *ctx, arena *memory, arena *scrat
         s->order == SYMMETRIC ? 2 * (mmk_offset)s->members.rows - 1 : s->members.rows;
     if (count > INT32_MAX)
         return FAIL(ctx, MMK_TOO_LARGE, "a symmetric sweep is limited to 2^30 blocks");
-    mmk_index *level_of = ARENA_ZEROED(scratch, s->n, mmk_index);
+    claim *claims = ARENA_ZEROED(scratch, s->n, claim);
     mmk_index *level = ARENA_NEW(scratch, count, mmk_index);
     p->level_start = ARENA_ZEROED(memory, count + 1, mmk_offset);
     p->level_team = ARENA_NEW(memory, count, int);
     p->steps = ARENA_NEW(memory, count, mmk_index);
+    p->late = ARENA_ZEROED(memory, s->members.rows, backlog);
     if (scratch->failed || memory->failed)
         return OUT_OF_MEMORY(ctx);
     for (mmk_offset step = 0; step < count; step++) {
         const subdomain *b = &s->blocks[block_of_step(s, step)];
-        level[step] = ctx->threads > 1 ? claim_level(b, level_of) - 1 : 0;
+        level[step] = ctx->threads > 1 ? claim_level(b, p->by_columns, claims) - 1 : 0;
         p->level_start[level[step]]++;
         p->level_count = level[step] < p->level_count ? p->level_count : level[step] + 1;
     }
@@ -138,7 +204,7 @@ static mmk_status sort_into_levels(mmk_context *ctx, arena *memory, arena *scrat
     for (mmk_offset step = count - 1; step >= 0; step--)
         p->steps[--p->level_start[level[step]]] = block_of_step(s, step);
     choose_teams(ctx, s, p);
-    return MMK_OK;
+    return p->by_columns && ctx->threads > 1 ? find_backlogs(ctx, memory, scratch, s, p) : MMK_OK;
 }
 
 mmk_status sweep_prepare(mmk_context *ctx, const precond_setup *setup, const matrix *transpose,
@@ -172,8 +238,9 @@ static inline scalar times(const double *scale, mmk_index i, scalar x)
     return scale ? scale[i] * x : x;
 }
 
-/* Correct z, if that is wanted, and the residual r. */
-static void push(mmk_context *ctx, const subdomain *b, scalar *r, scalar *z, scalar *x)
+/* Correct z, if that is wanted, and the residual r, but for the backlog. */
+static void push(mmk_context *ctx, const subdomain *b, const backlog *late, scalar *r, scalar *z,
+                 scalar *x)
 {
     const frame f = b->frame;
     mmk_index n = b->solver->n;
@@ -184,8 +251,21 @@ static void push(mmk_context *ctx, const subdomain *b, scalar *r, scalar *z, sca
     b->solver->method->apply(ctx, b->solver, x);
     for (mmk_index j = 0; z && j < n; j++)
         z[f.to[j]] += times(f.out_scale, j, x[j]);
-    for (const coupling *c = b->couplings, *end = c + b->coupling_count; c < end; c++)
+    const coupling *end = b->couplings + b->coupling_count - late->count;
+    for (const coupling *c = b->couplings; c < end; c++)
         r[c->global] -= c->value * x[c->local];
+    for (mmk_offset q = 0; q < late->count; q++)
+        late->x[q] = x[end[q].local];
+}
+
+static void push_backlog(const schwarz *s, mmk_offset step, scalar *r)
+{
+    const plan *p = s->plan;
+    const subdomain *b = &s->blocks[p->steps[step]];
+    const backlog *late = &p->late[p->steps[step]];
+    const coupling *c = b->couplings + b->coupling_count - late->count;
+    for (mmk_offset q = 0; q < late->count; q++)
+        r[c[q].global] -= c[q].value * late->x[q];
 }
 
 /* Make z satisfy the block's equations, whose right-hand side is v, or zero for NULL. */
@@ -208,7 +288,7 @@ static void visit(mmk_context *ctx, const schwarz *s, mmk_offset step, int threa
     const plan *p = s->plan;
     scalar *x = p->local + (size_t)thread * p->stride;
     if (p->by_columns)
-        push(ctx, &s->blocks[p->steps[step]], r, z, x);
+        push(ctx, &s->blocks[p->steps[step]], &p->late[p->steps[step]], r, z, x);
     else
         pull(ctx, &s->blocks[p->steps[step]], r, z, x);
 }
@@ -221,13 +301,17 @@ static void run_sweep(mmk_context *ctx, const schwarz *s, scalar *r, scalar *z)
         mmk_offset first = p->level_start[level], end = p->level_start[level + 1];
         int team = p->level_team[level] < ctx->pace.team ? p->level_team[level] : ctx->pace.team;
         if (team == 1) {
-            for (mmk_offset step = first; step < end; step++)
+            for (mmk_offset step = first; step < end; step++) {
                 visit(&alone, s, step, 0, r, z);
+                push_backlog(s, step, r);
+            }
             continue;
         }
 #pragma omp parallel for schedule(guided) firstprivate(alone) num_threads(team)
         for (mmk_offset step = first; step < end; step++)
             visit(&alone, s, step, thread_number(), r, z);
+        for (mmk_offset step = first; step < end; step++)
+            push_backlog(s, step, r);
     }
 }
 

@@ -177,6 +177,17 @@ static mmk_status describe_labels(mmk_context *ctx, page *p, const attachment *a
     return MMK_OK;
 }
 
+/* A colour's size is that of its blocks together. */
+static mmk_status describe_block_colors(mmk_context *ctx, page *p, const attachment *a)
+{
+    attachment spread = {.name = a->name};
+    const mmk_index *block = stream_values(p->stream, "blocks"), *color = a->data.value;
+    TRY(matrix_new_dense(ctx, &p->memory, p->a.rows, 1, MMK_INTEGER, &spread.data));
+    for (mmk_index i = 0; i < p->a.rows; i++)
+        ((mmk_index *)spread.data.value)[i] = color[block[i]];
+    return describe_labels(ctx, p, &spread);
+}
+
 static mmk_status describe_cover(mmk_context *ctx, page *p, const attachment *a)
 {
     cover_facts f;
@@ -274,12 +285,18 @@ static mmk_status describe_attachment(mmk_context *ctx, page *p, const attachmen
     static const struct {
         const char *name;
         mmk_status (*describe)(mmk_context *ctx, page *p, const attachment *a);
-    } kinds[] = {{"row-perm", describe_permutation},  {"col-perm", describe_permutation},
-                 {"row-scale", describe_scaling},     {"col-scale", describe_scaling},
-                 {"blocks", describe_labels},         {"levels", describe_labels},
-                 {"colors", describe_labels},         {"fields", describe_labels},
-                 {"cover", describe_cover},           {"stripes", describe_stripes},
-                 {"precond", describe_preconditioner}};
+    } kinds[] = {{"row-perm", describe_permutation},
+                 {"col-perm", describe_permutation},
+                 {"row-scale", describe_scaling},
+                 {"col-scale", describe_scaling},
+                 {"blocks", describe_labels},
+                 {"levels", describe_labels},
+                 {"colors", describe_labels},
+                 {"fields", describe_labels},
+                 {"cover", describe_cover},
+                 {"stripes", describe_stripes},
+                 {"precond", describe_preconditioner},
+                 {"block-colors", describe_block_colors}};
     for (size_t k = 0; k < sizeof kinds / sizeof *kinds; k++)
         if (strcmp(a->name, kinds[k].name) == 0)
             return kinds[k].describe(ctx, p, a);

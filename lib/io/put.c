@@ -142,23 +142,58 @@ static mmk_status close_gaps(mmk_context *ctx, put *p, mmk_index n, mmk_index *l
     return MMK_OK;
 }
 
-static mmk_status put_labels(mmk_context *ctx, put *p)
+static mmk_status take_labels(mmk_context *ctx, put *p, mmk_index n, matrix *labels)
 {
-    mmk_stream *s = p->stream;
-    bool fields = strcmp(p->name, "fields") == 0, blocks = strcmp(p->name, "blocks") == 0;
-    mmk_index n = s->body.cols, *label;
+    bool fields = strcmp(p->name, "fields") == 0;
+    mmk_index *label;
     TRY(take_indices(ctx, p, n, fields ? 2 : INT32_MAX - 1, &label));
     note_base(ctx, p, label);
     if (!fields)
         TRY(close_gaps(ctx, p, n, label));
+    return matrix_copy(ctx, NULL,
+                       &(matrix){.rows = n, .cols = 1, .field = MMK_INTEGER, .value = label},
+                       MMK_INTEGER, labels);
+}
+
+static mmk_status put_labels(mmk_context *ctx, put *p)
+{
     matrix labels;
-    TRY(matrix_copy(ctx, NULL,
-                    &(matrix){.rows = n, .cols = 1, .field = MMK_INTEGER, .value = label},
-                    MMK_INTEGER, &labels));
-    if (!blocks)
-        return stream_attach(ctx, s, p->name, &labels, NULL, false);
-    stream_outdate_blocks(ctx, s);
-    return stream_attach_structure(ctx, s, p->name, &labels);
+    TRY(take_labels(ctx, p, p->stream->body.cols, &labels));
+    if (strcmp(p->name, "blocks") != 0)
+        return stream_attach(ctx, p->stream, p->name, &labels, NULL, false);
+    stream_outdate_blocks(ctx, p->stream);
+    return stream_attach_structure(ctx, p->stream, p->name, &labels);
+}
+
+/* The colouring must hold for the blocks; a cover may have outgrown it. */
+static mmk_status check_block_colors(mmk_context *ctx, const put *p, const mmk_index *color)
+{
+    const matrix *a = &p->stream->body;
+    const mmk_index *block = stream_values(p->stream, "blocks");
+    for (mmk_index i = 0; i < a->rows; i++) {
+        for (mmk_offset q = a->start[i]; q < a->start[i + 1]; q++) {
+            mmk_index k = block[i], l = block[a->index[q]];
+            if (k != l && color[k] == color[l] && !matrix_is_zero(a, q))
+                return FAIL(ctx, MMK_BAD_INPUT,
+                            "%s: blocks %d and %d have one colour, but entry (%d, %d) joins them",
+                            p->path, k + 1, l + 1, i + 1, a->index[q] + 1);
+        }
+    }
+    return MMK_OK;
+}
+
+static mmk_status put_block_colors(mmk_context *ctx, put *p)
+{
+    mmk_index count = stream_block_count(p->stream);
+    if (count == 0)
+        return FAIL(ctx, MMK_BAD_INPUT, "the stream has no blocks to colour; attach them first");
+    matrix colors;
+    TRY(take_labels(ctx, p, count, &colors));
+    mmk_status status = check_block_colors(ctx, p, colors.value);
+    if (status == MMK_OK)
+        status = stream_attach_structure(ctx, p->stream, p->name, &colors);
+    matrix_free(&colors);
+    return status;
 }
 
 /* A stripe of 0 marks an interface, so only the grid lines can count from 0. */
@@ -218,7 +253,7 @@ static const struct kind {
     {"cover", put_whole_cover, false},    {"levels", put_labels, false},
     {"colors", put_labels, true},         {"fields", put_labels, false},
     {"rhs", put_vectors, true},           {"solution", put_vectors, true},
-    {"stripes", put_stripes, false},
+    {"stripes", put_stripes, false},      {"block-colors", put_block_colors, false},
 };
 
 static mmk_status find_kind(mmk_context *ctx, const char *name, const struct kind **kind)

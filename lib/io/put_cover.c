@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "io/put.h"
+#include "io/transform.h"
 
 /* From the pairs of bare_read(). */
 static mmk_status cover_from_lists(mmk_context *ctx, arena *scratch, const char *path,
@@ -160,6 +161,10 @@ static mmk_status attach(mmk_context *ctx, mmk_stream *s, const char *path, aren
     matrix cores, blocks;
     TRY(matrix_new_dense(ctx, scratch, cover->rows, 1, MMK_INTEGER, &cores));
     TRY(find_cores(ctx, scratch, path, stream_values(s, "blocks"), cover, cores.value));
+    const mmk_index *before = stream_values(s, "blocks");
+    stream_drop(ctx, s, "cover", NULL);
+    if (before && memcmp(before, cores.value, (size_t)cores.rows * sizeof *before) != 0)
+        stream_outdate_blocks(ctx, s);
     TRY(matrix_copy(ctx, NULL, &cores, MMK_INTEGER, &blocks));
     TRY(stream_attach(ctx, s, "blocks", &blocks, NULL, false));
     return stream_attach_structure(ctx, s, "cover", cover);

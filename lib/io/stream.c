@@ -158,6 +158,15 @@ void stream_drop(mmk_context *ctx, mmk_stream *s, const char *name, const char *
         log_message(ctx, MMK_NOTE, "dropped %s, which %s", name, reason);
 }
 
+mmk_index stream_block_count(const mmk_stream *s)
+{
+    const mmk_index *block = stream_values(s, "blocks");
+    mmk_index count = 0;
+    for (mmk_index i = 0; block && i < s->body.rows; i++)
+        count = block[i] < count ? count : block[i] + 1;
+    return count;
+}
+
 transformation stream_transformation(const mmk_stream *s)
 {
     return (transformation){stream_values(s, "row-perm"), stream_values(s, "col-perm"),

@@ -157,8 +157,9 @@ static bool is_stripes(const matrix *a, mmk_index n, mmk_index *work)
 }
 
 /* What an attachment has a row for. */
-typedef enum { EACH_ROW, EACH_COLUMN, EACH_OF_SQUARE } extent;
+typedef enum { EACH_ROW, EACH_COLUMN, EACH_OF_SQUARE, EACH_BLOCK } extent;
 
+/* Checked in this order, so the blocks are sound by the time that they are counted. */
 static const struct {
     const char *name;
     extent rows;
@@ -171,6 +172,7 @@ static const struct {
     {"col-scale", EACH_OF_SQUARE, is_scaling, "a positive factor for each column"},
     {"blocks", EACH_OF_SQUARE, is_partition, "a partition of the rows into blocks numbered from 1"},
     {"cover", EACH_OF_SQUARE, is_cover, "a cover with each row in one core, and no empty core"},
+    {"block-colors", EACH_BLOCK, is_partition, "a colour for each block, numbered from 1"},
     {"levels", EACH_OF_SQUARE, is_partition, "a level for each column, numbered from 1"},
     {"colors", EACH_COLUMN, is_partition, "a colour for each column, numbered from 1"},
     {"fields", EACH_OF_SQUARE, is_fields, "1 or 2 for each column"},
@@ -179,15 +181,23 @@ static const struct {
     {"solution", EACH_COLUMN, is_vectors, "an array of finite numbers with a row for each unknown"},
 };
 
-static mmk_status check_meanings(mmk_context *ctx, const mmk_stream *s, mmk_index *work)
+/* -1 if the stream can have no such attachment. */
+static mmk_index rows_wanted(const mmk_stream *s, extent rows)
 {
     const matrix *body = &s->body;
+    if (rows == EACH_BLOCK)
+        return stream_attachment(s, "blocks") ? stream_block_count(s) : -1;
+    if (rows == EACH_OF_SQUARE && (!body->start || body->rows != body->cols))
+        return -1;
+    return rows == EACH_ROW ? body->rows : body->cols;
+}
+
+static mmk_status check_meanings(mmk_context *ctx, const mmk_stream *s, mmk_index *work)
+{
     for (size_t k = 0; k < sizeof rules / sizeof *rules; k++) {
         const attachment *a = stream_attachment(s, rules[k].name);
-        bool fits = rules[k].rows != EACH_OF_SQUARE || (body->start && body->rows == body->cols);
-        if (a &&
-            (a->by_columns || !fits ||
-             !rules[k].holds(&a->data, rules[k].rows == EACH_ROW ? body->rows : body->cols, work)))
+        mmk_index n = a ? rows_wanted(s, rules[k].rows) : 0;
+        if (a && (a->by_columns || n < 0 || !rules[k].holds(&a->data, n, work)))
             return FAIL(ctx, MMK_BAD_INPUT, "attachment %s is not %s", a->name,
                         rules[k].requirement);
     }

@@ -13,6 +13,7 @@ plain_sources += \
     lib/order/partitioner.c lib/order/partitioner.h \
     lib/order/quality.c lib/order/quality.h \
     lib/order/reorder.c lib/order/reorder.h \
+    lib/order/separator.c lib/order/separator.h \
     lib/order/stripes.c lib/order/stripes.h lib/order/stripes_step.c \
     lib/order/stripes_grid.c lib/order/stripes_grid.h \
     lib/order/upablo.c \

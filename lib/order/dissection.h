@@ -6,6 +6,7 @@
 
 /* A leaf or a separator: vertex[first] to vertex[first + size - 1], in minimum degree order. */
 typedef struct {
+    mmk_index subtree; /* where the halves that a separator parts begin; `first` for a leaf */
     mmk_index first, size;
 } dissection_block;
 
@@ -13,7 +14,7 @@ typedef struct {
  * above the highest block in the two halves that it parts. So the levels leave no gap, and no edge
  * joins two blocks of one level. */
 typedef struct {
-    mmk_index count, levels;
+    mmk_index count;
     mmk_index *vertex;
     dissection_block *block;
     mmk_index *level; /* of each block */

@@ -32,8 +32,9 @@ static mmk_status attach_levels(mmk_context *ctx, mmk_stream *s, const partition
         mmk_index first = p->start[tiers->start[l]], end = p->start[tiers->start[l + 1]];
         for (mmk_index i = first; i < end; i++)
             ((mmk_index *)levels.value)[i] = l;
-        log_message(ctx, MMK_DETAIL, "level %d: %d rows in %d blocks", l + 1, end - first,
-                    tiers->start[l + 1] - tiers->start[l]);
+        mmk_index blocks = tiers->start[l + 1] - tiers->start[l];
+        log_message(ctx, MMK_DETAIL, "level %d: %d row%s in %d block%s", l + 1, end - first,
+                    end - first == 1 ? "" : "s", blocks, blocks == 1 ? "" : "s");
     }
     return stream_attach_structure(ctx, s, "levels", &levels);
 }
@@ -53,9 +54,9 @@ static mmk_status order_stream(mmk_context *ctx, mmk_stream *s, int levels, aren
         memcpy(p.order + p.start[k], d.vertex + b.first, (size_t)b.size * sizeof *p.order);
         p.start[k + 1] = p.start[k] + b.size;
     }
-    if (d.levels < levels)
+    if (tiers.count < levels)
         log_message(ctx, MMK_NOTE, "the graph has separators for only %d of the %d levels",
-                    d.levels, levels);
+                    tiers.count, levels);
     stream_drop(ctx, s, "levels", NULL);
     TRY(stream_order_blocks(ctx, s, p.order, p.count, p.start));
     return attach_levels(ctx, s, &tiers, &p);

@@ -6,7 +6,6 @@
 
 enum {
     SEED = 1,
-    BY_SEPARATOR = 0, /* in place of a number of parts */
     SMALLEST_PART = 2,
     MOST_INEXACT_PARTS = 1 << 14,
     /* Below this size the k-way method cannot coarsen, and it leaves many parts empty. */
@@ -15,9 +14,19 @@ enum {
     TOTAL_WEIGHT = 1 << 28
 };
 
+/* How far a refinement may let the larger side grow. */
+static const real_t SIDE_GROWTH = 1.1F;
+
+typedef struct {
+    enum { PARTITION, SEPARATE, REFINE } job;
+    mmk_index parts;
+    const float *weight;   /* of each edge, or NULL */
+    const mmk_index *size; /* of each vertex, or NULL */
+} request;
+
 typedef struct {
     idx_t n, *start, *index, *weight;
-    idx_t *result; /* for each vertex */
+    idx_t *size, *restriction, *result; /* for each vertex */
 } metis_graph;
 
 /* Each edge weighs 1, plus its share of what is left of the total. */
@@ -31,7 +40,7 @@ static void round_weights(const float *weight, mmk_offset entries, idx_t *rounde
 }
 
 static mmk_status convert_graph(mmk_context *ctx, arena *memory, const adjacency *g,
-                                const float *weight, metis_graph *m)
+                                const request *r, const mmk_index *label, metis_graph *m)
 {
     mmk_offset entries = g->start[g->n];
     if (entries > IDX_MAX / 2)
@@ -41,7 +50,9 @@ static mmk_status convert_graph(mmk_context *ctx, arena *memory, const adjacency
     *m = (metis_graph){.n = g->n,
                        .start = ARENA_NEW(memory, g->n + 1, idx_t),
                        .index = same_width ? (idx_t *)g->index : ARENA_NEW(memory, entries, idx_t),
-                       .weight = weight ? ARENA_NEW(memory, entries, idx_t) : NULL,
+                       .weight = r->weight ? ARENA_NEW(memory, entries, idx_t) : NULL,
+                       .size = r->size ? ARENA_NEW(memory, g->n, idx_t) : NULL,
+                       .restriction = r->job == REFINE ? ARENA_NEW(memory, g->n, idx_t) : NULL,
                        .result = ARENA_NEW(memory, g->n, idx_t)};
     if (memory->failed)
         return OUT_OF_MEMORY(ctx);
@@ -49,8 +60,14 @@ static mmk_status convert_graph(mmk_context *ctx, arena *memory, const adjacency
         m->start[i] = (idx_t)g->start[i];
     for (mmk_offset p = 0; !same_width && p < entries; p++)
         m->index[p] = g->index[p];
-    if (weight)
-        round_weights(weight, entries, m->weight);
+    if (r->weight)
+        round_weights(r->weight, entries, m->weight);
+    for (mmk_index i = 0; r->size && i < g->n; i++)
+        m->size[i] = r->size[i];
+    for (mmk_index i = 0; r->job == REFINE && i < g->n; i++) {
+        m->restriction[i] = -1; /* free to move to either side */
+        m->result[i] = label[i];
+    }
     return MMK_OK;
 }
 
@@ -63,11 +80,14 @@ static bool has_room(const metis_graph *m)
     return granted;
 }
 
-static int divide(metis_graph *m, idx_t parts, idx_t *options)
+static int do_job(metis_graph *m, const request *r, idx_t *options)
 {
-    idx_t constraints = 1, cut;
-    if (parts == BY_SEPARATOR)
-        return METIS_ComputeVertexSeparator(&m->n, m->start, m->index, NULL, options, &cut,
+    idx_t constraints = 1, parts = r->parts, cut;
+    if (r->job == REFINE)
+        return METIS_NodeRefine(m->n, m->start, m->size, m->index, m->result, m->restriction,
+                                SIDE_GROWTH);
+    if (r->job == SEPARATE)
+        return METIS_ComputeVertexSeparator(&m->n, m->start, m->index, m->size, options, &cut,
                                             m->result);
     return (m->n / parts < SMALLEST_KWAY_PART ? METIS_PartGraphRecursive : METIS_PartGraphKway)(
         &m->n, &constraints, m->start, m->index, NULL, NULL, m->weight, &parts, NULL, NULL, options,
@@ -76,7 +96,7 @@ static int divide(metis_graph *m, idx_t parts, idx_t *options)
 
 /* METIS seeds and draws on the C library's generator. It gets a state of its own, which leaves the
  * program's sequence undisturbed. */
-static int call_metis(metis_graph *m, idx_t parts)
+static int call_metis(metis_graph *m, const request *r)
 {
     idx_t options[METIS_NOPTIONS];
     METIS_SetDefaultOptions(options);
@@ -86,15 +106,15 @@ static int call_metis(metis_graph *m, idx_t parts)
     {
         int32_t state[32];
         char *saved = initstate(SEED, (char *)state, sizeof state);
-        outcome = divide(m, parts, options);
+        outcome = do_job(m, r, options);
         setstate(saved);
     }
     return outcome;
 }
 
-static mmk_status run_metis(mmk_context *ctx, metis_graph *m, idx_t parts, mmk_index *label)
+static mmk_status run_metis(mmk_context *ctx, metis_graph *m, const request *r, mmk_index *label)
 {
-    int outcome = has_room(m) ? call_metis(m, parts) : METIS_ERROR_MEMORY;
+    int outcome = has_room(m) ? call_metis(m, r) : METIS_ERROR_MEMORY;
     if (outcome == METIS_ERROR_MEMORY)
         return OUT_OF_MEMORY(ctx);
     /* It traps SIGTERM, and reports a failed allocation in a nested call in the same way. */
@@ -105,14 +125,13 @@ static mmk_status run_metis(mmk_context *ctx, metis_graph *m, idx_t parts, mmk_i
     return MMK_OK;
 }
 
-static mmk_status label_graph(mmk_context *ctx, const adjacency *g, const float *weight,
-                              mmk_index parts, mmk_index *label)
+static mmk_status label_graph(mmk_context *ctx, const adjacency *g, request r, mmk_index *label)
 {
     arena scratch = {0};
     metis_graph m;
-    mmk_status status = convert_graph(ctx, &scratch, g, weight, &m);
+    mmk_status status = convert_graph(ctx, &scratch, g, &r, label, &m);
     if (status == MMK_OK)
-        status = run_metis(ctx, &m, parts, label);
+        status = run_metis(ctx, &m, &r, label);
     arena_free(&scratch);
     return status;
 }
@@ -135,14 +154,21 @@ mmk_status metis_partition(mmk_context *ctx, const adjacency *g, const float *we
         memset(part, 0, (size_t)g->n * sizeof *part);
         return MMK_OK;
     }
-    return label_graph(ctx, g, weight, parts, part);
+    return label_graph(ctx, g, (request){PARTITION, parts, .weight = weight}, part);
 }
 
-mmk_status metis_separator(mmk_context *ctx, const adjacency *g, mmk_index *side)
+mmk_status metis_separator(mmk_context *ctx, const adjacency *g, const mmk_index *size,
+                           mmk_index *side)
 {
     if (g->start[g->n] > 0)
-        return label_graph(ctx, g, NULL, BY_SEPARATOR, side);
+        return label_graph(ctx, g, (request){SEPARATE, .size = size}, side);
     for (mmk_index i = 0; i < g->n; i++)
         side[i] = i < g->n / 2 ? LEFT_SIDE : RIGHT_SIDE;
     return MMK_OK;
+}
+
+mmk_status metis_refine_separator(mmk_context *ctx, const adjacency *g, const mmk_index *size,
+                                  mmk_index *side)
+{
+    return label_graph(ctx, g, (request){REFINE, .size = size}, side);
 }

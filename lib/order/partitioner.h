@@ -14,7 +14,11 @@ mmk_status metis_partition(mmk_context *ctx, const adjacency *g, const float *we
 enum { LEFT_SIDE, RIGHT_SIDE, SEPARATOR, SIDES };
 
 /* side[i] for a small separator between sides of about equal size, which no edge joins. Any of the
- * three may be empty. */
-mmk_status metis_separator(mmk_context *ctx, const adjacency *g, mmk_index *side);
+ * three may be empty. `size` is NULL, or weighs each vertex. The lists of g need not ascend. */
+mmk_status metis_separator(mmk_context *ctx, const adjacency *g, const mmk_index *size,
+                           mmk_index *side);
+/* Improve such a separator by local moves. */
+mmk_status metis_refine_separator(mmk_context *ctx, const adjacency *g, const mmk_index *size,
+                                  mmk_index *side);
 
 #endif

@@ -1,9 +1,11 @@
 dist_man_MANS = \
+	man/mmcolor.1 \
 	man/mmconvert.1 \
 	man/mmgen.1 \
 	man/mmget.1 \
 	man/mminfo.1 \
 	man/mmorder-amd.1 \
+	man/mmorder-hid.1 \
 	man/mmorder-metis.1 \
 	man/mmorder-rcm.1 \
 	man/mmorder-stripes.1 \

@@ -37,7 +37,8 @@ source "$BATS_TEST_DIRNAME/common.bash"
 }
 
 @test "a matrix of the wrong shape" {
-    for tool in mmscale mmorder-{amd,metis,rcm,upablo,xpablo} mmoverlap-obgp mmprecond mmsolve; do
+    for tool in mmscale mmorder-{amd,hid,metis,rcm,upablo,xpablo} mmoverlap-obgp mmprecond \
+        mmsolve "mmcolor --graph blocks"; do
         fails 1 'square' "mmget row-perm A.mtx | $tool"
         fails 1 '0 x 0' "printf '%%%%MatrixMarket matrix coordinate real general\n0 0 0\n' | $tool"
     done
@@ -73,6 +74,7 @@ source "$BATS_TEST_DIRNAME/common.bash"
     (ulimit -v 400000 && mmgen --version) || skip "the sanitizers need more address space"
     mmgen poisson -n 70 --dim 3 -B -o cube
     fails 5 'out of memory' 'ulimit -v 130000; mmorder-metis -j 1 cube'
+    fails 5 'out of memory' 'ulimit -v 130000; mmorder-hid -j 1 cube'
 }
 
 @test "BLAS never hangs for want of address space" {

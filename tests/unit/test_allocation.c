@@ -4,6 +4,7 @@
 #include <SuiteSparse_config.h>
 #include <unistd.h>
 
+#include "order/separator.h"
 #include "support.h"
 
 static long countdown = -1; /* allocations until the one that fails */
@@ -71,6 +72,33 @@ static mmk_status orderings(mmk_context *ctx, trial *p)
     TRY(mmk_order_metis(ctx, p->stream, SETTINGS("parts=3", "weighted")));
     TRY(mmk_order_amd(ctx, p->stream, NULL));
     TRY(mmk_order_upablo(ctx, p->stream, SETTINGS("max-block=2")));
+    return mmk_solve(ctx, p->stream, SETTINGS(p->spec), &p->solution);
+}
+
+/* mmk_order_hid() contracts only graphs that are too large to try each allocation on. */
+static mmk_status separate_by_contraction(mmk_context *ctx, trial *p)
+{
+    adjacency g;
+    mmk_index side[24 * 24];
+    TRY(mmk_generate(ctx, "poisson", SETTINGS("size=24"), &p->piece));
+    TRY(adjacency_build(ctx, &p->piece->body, &g));
+    mmk_status status = find_separator(ctx, &g, 1, side);
+    adjacency_free(&g);
+    return status;
+}
+
+static mmk_status dissected(mmk_context *ctx, trial *p)
+{
+    TRY(mmk_generate(ctx, "poisson", SETTINGS("size=4"), &p->stream));
+    TRY(mmk_order_hid(ctx, p->stream, SETTINGS("levels=3")));
+    TRY(mmk_overlap_obgp(ctx, p->stream, SETTINGS("rounds=1")));
+    TRY(mmk_color(ctx, p->stream, SETTINGS("graph=blocks")));
+    TRY(separate_by_contraction(ctx, p));
+    mmk_stream_free(p->piece);
+    TRY(mmk_get(ctx, p->stream, "block-colors", &p->piece));
+    TRY(mmk_write(ctx, p->piece, p->file, NULL));
+    TRY(mmk_put(ctx, p->stream, "block-colors", p->file, NULL));
+    TRY(mmk_describe(ctx, p->stream, p->file, NULL));
     return mmk_solve(ctx, p->stream, SETTINGS(p->spec), &p->solution);
 }
 
@@ -161,6 +189,11 @@ static void the_other_orderings(void **state)
               (trial){.input = sample(*state, "harwell/vectors.rua"), "precond=block-gs", NULL});
 }
 
+static void levels_and_colors(void **state)
+{
+    fail_each(*state, dissected, (trial){.input = NULL, "precond=schwarz", NULL});
+}
+
 static void umfpack_and_nesting(void **state)
 {
     fail_each(*state, inspection,
@@ -210,6 +243,7 @@ int main(void)
         UNIT_TEST(the_pipeline_with_klu), UNIT_TEST(the_pipeline_with_cholmod),
         UNIT_TEST(the_other_orderings),   UNIT_TEST(umfpack_and_nesting),
         UNIT_TEST(untidy_text_and_auto),  UNIT_TEST(incomplete_factorisations),
-        UNIT_TEST(stripes_and_lines),     UNIT_TEST(a_bundle)};
+        UNIT_TEST(stripes_and_lines),     UNIT_TEST(a_bundle),
+        UNIT_TEST(levels_and_colors)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

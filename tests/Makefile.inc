@@ -7,6 +7,7 @@ include tests/unit/Makefile.inc
 
 script_tests = \
     tests/numeric/collection.py \
+    tests/numeric/dissecting.py \
     tests/numeric/edge_cases.py \
     tests/numeric/formats.py \
     tests/numeric/generating.py \

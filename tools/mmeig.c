@@ -1,0 +1,30 @@
+#include "cli/cli.h"
+#include "solve/spectrum.h"
+
+static mmk_status check(mmk_context *ctx, const char *const *settings)
+{
+    spectrum_options o;
+    return spectrum_options_parse(ctx, settings, &o);
+}
+
+static mmk_status run(session *s)
+{
+    TRY(cli_read(s, 0));
+    TRY(mmk_eigenvalues(s->ctx, s->input, s->settings.items, &s->result));
+    return cli_write(s, s->result);
+}
+
+int main(int argc, char **argv)
+{
+    static const tool mmeig = {
+        .name = "mmeig",
+        .summary = "Write the eigenvalues of A, or of the preconditioned operator A M^-1: all of\n"
+                   "them for a small matrix, and Ritz values for a large one.",
+        .example = "mmgen poisson -n 20 | mmeig -p ic > spectrum.mtx",
+        .writes = WRITES_NUMBERS,
+        .options = spectrum_option_table,
+        .check = check,
+        .run = run,
+    };
+    return cli_main(&mmeig, argc, argv);
+}

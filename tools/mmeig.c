@@ -11,7 +11,11 @@ static mmk_status run(session *s)
 {
     TRY(cli_read(s, 0));
     TRY(mmk_eigenvalues(s->ctx, s->input, s->settings.items, &s->result));
-    return cli_write(s, s->result);
+    TRY(cli_write(s, s->result));
+    /* Repeat the header's one comment, without its leading space and its newline. */
+    const text *summary = &s->result->comments;
+    log_message(s->ctx, MMK_NOTE, "%.*s", (int)summary->length - 2, summary->data + 1);
+    return MMK_OK;
 }
 
 int main(int argc, char **argv)

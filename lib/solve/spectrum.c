@@ -168,23 +168,21 @@ static void summarise(text *out, const eigenproblem *p, const spectrum_options *
                 found->invariant ? ", from an invariant subspace" : "", least, most);
 }
 
-/* Say what was computed, in the result's header and in the log. */
+/* The result's one comment says what was computed. */
 static mmk_status record_step(mmk_context *ctx, const mmk_stream *s, const eigenproblem *p,
                               spectrum_options o, const spectrum *found, mmk_stream *result)
 {
-    text words = {0}, summary = {0};
+    text_add(&result->comments, " ");
+    summarise(&result->comments, p, &o, found);
+    text_add(&result->comments, "\n");
+    text_add(&result->history, text_string(&s->history));
+    text words = {0};
     spec_describe(&words, p->m.spec);
     o.precond = text_string(&words);
-    summarise(&summary, p, &o, found);
-    text_printf(&result->comments, " %s\n", text_string(&summary));
-    text_add(&result->history, text_string(&s->history));
-    mmk_status status = words.failed || summary.failed || result->comments.failed
+    mmk_status status = words.failed || result->comments.failed
                             ? OUT_OF_MEMORY(ctx)
                             : stream_record(ctx, result, "mmeig", spectrum_option_table, &o);
-    if (status == MMK_OK)
-        log_message(ctx, MMK_NOTE, "%s", text_string(&summary));
     text_free(&words);
-    text_free(&summary);
     return status;
 }
 

@@ -99,6 +99,9 @@ mmk_status mmk_precondition(mmk_context *ctx, mmk_stream *stream, const char *co
 /* *solution is set for MMK_OK and MMK_NOT_CONVERGED; the stream stays fit for another solve. */
 mmk_status mmk_solve(mmk_context *ctx, mmk_stream *stream, const char *const *settings,
                      mmk_stream **solution);
+/* What mmeig writes, as a new stream; the stream stays fit for other steps. */
+mmk_status mmk_eigenvalues(mmk_context *ctx, mmk_stream *stream, const char *const *settings,
+                           mmk_stream **eigenvalues);
 
 #ifdef __GNUC__
 #pragma GCC visibility pop

@@ -1,6 +1,7 @@
 dist_man_MANS = \
 	man/mmcolor.1 \
 	man/mmconvert.1 \
+	man/mmeig.1 \
 	man/mmgen.1 \
 	man/mmget.1 \
 	man/mminfo.1 \

@@ -19,6 +19,7 @@ script_tests = \
     tests/numeric/putting.py \
     tests/numeric/reading.py \
     tests/numeric/solving.py \
+    tests/numeric/spectrum.py \
     tests/numeric/stripes.py \
     tests/cli/failures.bats \
     tests/cli/fuzz.bats \

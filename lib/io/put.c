@@ -184,7 +184,7 @@ static mmk_status check_block_colors(mmk_context *ctx, const put *p, const mmk_i
 
 static mmk_status put_block_colors(mmk_context *ctx, put *p)
 {
-    mmk_index count = stream_block_count(p->stream);
+    mmk_index count = stream_label_count(p->stream, "blocks");
     if (count == 0)
         return FAIL(ctx, MMK_BAD_INPUT, "the stream has no blocks to colour; attach them first");
     matrix colors;

@@ -152,18 +152,20 @@ void stream_drop(mmk_context *ctx, mmk_stream *s, const char *name, const char *
     rebuild_slots(s);
     if (strcmp(name, "precond") == 0)
         arena_free(&s->stored);
+    /* Whatever else a filter attached, the blocks that came with it are still a structure. */
     if (strcmp(name, s->structure) == 0)
-        s->structure[0] = '\0';
+        snprintf(s->structure, sizeof s->structure, "%s",
+                 stream_attachment(s, "blocks") ? "blocks" : "");
     if (reason)
         log_message(ctx, MMK_NOTE, "dropped %s, which %s", name, reason);
 }
 
-mmk_index stream_block_count(const mmk_stream *s)
+mmk_index stream_label_count(const mmk_stream *s, const char *name)
 {
-    const mmk_index *block = stream_values(s, "blocks");
+    const mmk_index *label = stream_values(s, name);
     mmk_index count = 0;
-    for (mmk_index i = 0; block && i < s->body.rows; i++)
-        count = block[i] < count ? count : block[i] + 1;
+    for (mmk_index i = 0; label && i < s->body.rows; i++)
+        count = label[i] < count ? count : label[i] + 1;
     return count;
 }
 

@@ -58,8 +58,8 @@ void stream_drop(mmk_context *ctx, mmk_stream *s, const char *name, const char *
 /* Whether `name` is `family` or "family.*". */
 bool name_in_family(const char *name, const char *family);
 
-/* The number of `blocks`, or 0 if there are none. */
-mmk_index stream_block_count(const mmk_stream *s);
+/* The number of `blocks` or `levels`, or 0 if there are none. */
+mmk_index stream_label_count(const mmk_stream *s, const char *name);
 
 /* The four transformation attachments, each NULL where it is the identity. */
 transformation stream_transformation(const mmk_stream *s);

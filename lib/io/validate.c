@@ -186,7 +186,7 @@ static mmk_index rows_wanted(const mmk_stream *s, extent rows)
 {
     const matrix *body = &s->body;
     if (rows == EACH_BLOCK)
-        return stream_attachment(s, "blocks") ? stream_block_count(s) : -1;
+        return stream_attachment(s, "blocks") ? stream_label_count(s, "blocks") : -1;
     if (rows == EACH_OF_SQUARE && (!body->start || body->rows != body->cols))
         return -1;
     return rows == EACH_ROW ? body->rows : body->cols;

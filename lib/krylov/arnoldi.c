@@ -53,3 +53,14 @@ double arnoldi_step(mmk_context *ctx, arnoldi *basis, int j, scalar *h)
     vec_scale(ctx, basis->n, 1 / norm, w, w);
     return norm;
 }
+
+double arnoldi_step_thoroughly(mmk_context *ctx, arnoldi *basis, int j, scalar *h, scalar *spare)
+{
+    double before = vec_norm(ctx, basis->n, basis->v[j + 1]), left = arnoldi_step(ctx, basis, j, h);
+    if (left > 0 && left < 0.01 * before) {
+        double share = arnoldi_step(ctx, basis, j, spare);
+        vec_axpby(ctx, j + 1, left, spare, 1, h);
+        left *= share;
+    }
+    return !isfinite(before) ? NAN : left > ARNOLDI_NOISE * before ? left : 0;
+}

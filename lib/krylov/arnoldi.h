@@ -13,6 +13,9 @@
 #define arnoldi_start TYPED(arnoldi_start)
 #define arnoldi_vector TYPED(arnoldi_vector)
 #define arnoldi_step TYPED(arnoldi_step)
+#define arnoldi_step_thoroughly TYPED(arnoldi_step_thoroughly)
+
+#define ARNOLDI_NOISE 1e-13 /* what is left of a vector below this share is not a new direction */
 
 typedef struct {
     mmk_index n;
@@ -32,5 +35,9 @@ scalar *arnoldi_vector(arena *memory, arnoldi *basis, int j);
 /* Make v[j + 1], which holds the operator times v[j], orthonormal to v[0], ..., v[j]. Sets
  * h[0], ..., h[j], and returns h[j + 1]; that is 0 if the vector lay in their span, to rounding. */
 double arnoldi_step(mmk_context *ctx, arnoldi *basis, int j, scalar *h);
+/* The same, for where the basis must be orthonormal to full accuracy, as it must for Ritz values. A
+ * good preconditioner cancels most of each vector, and then a second pass is made. `spare` has room
+ * like h. */
+double arnoldi_step_thoroughly(mmk_context *ctx, arnoldi *basis, int j, scalar *h, scalar *spare);
 
 #endif

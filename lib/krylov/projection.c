@@ -5,8 +5,6 @@
 #include "base/options.h"
 #include "base/random.h"
 
-/* Relative sizes: of a remainder that is only rounding, and of one that is orthogonalised twice. */
-static const double NOISE = 1e-13, CANCELLED = 1e-3;
 /* A random unit vector has about 1 / sqrt(n) of each eigenvector. Once GMRES has cut its residual
  * well below that, it has had to find every eigenvalue that would hold it up. A long run points to
  * clusters, which one Ritz value can stand for until the residual is far smaller. */
@@ -53,18 +51,10 @@ static double largest_of(int count, const scalar *x)
     return largest;
 }
 
-/* arnoldi_step() in the inner product in use, to full accuracy. */
 static double orthonormalise(mmk_context *ctx, process *p, int j, scalar *h)
 {
-    double before = vec_norm(ctx, p->basis.n, p->basis.v[j + 1]);
-    double left = arnoldi_step(ctx, &p->basis, j, h);
-    if (left > NOISE * before && left < CANCELLED * before) {
-        double share = arnoldi_step(ctx, &p->basis, j, p->again);
-        for (int i = 0; i <= j; i++)
-            h[i] += left * p->again[i];
-        left *= share;
-    }
-    return !isfinite(before) ? NAN : left > NOISE * before ? left * renormalise(ctx, p, j + 1) : 0;
+    double left = arnoldi_step_thoroughly(ctx, &p->basis, j, h, p->again);
+    return left > 0 ? left * renormalise(ctx, p, j + 1) : left;
 }
 
 /* Make v[j] a random vector, orthonormal to those before it. Its mean is not 0, since the
@@ -107,7 +97,8 @@ static double step(mmk_context *ctx, process *p, int j)
 static bool is_annihilated(const process *p, int j)
 {
     const scalar *h = p->columns[j];
-    return h[j + 1] == 0 && magnitude(h[j] - 1) <= NOISE && largest_of(j, h) <= NOISE;
+    return h[j + 1] == 0 && magnitude(h[j] - 1) <= ARNOLDI_NOISE &&
+           largest_of(j, h) <= ARNOLDI_NOISE;
 }
 
 static mmk_status run(mmk_context *ctx, process *p, int most, projection *result)

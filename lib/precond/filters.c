@@ -25,11 +25,3 @@ const char *precond_setting(char room[SETTING_SIZE], const char *key, int value)
     snprintf(room, SETTING_SIZE, "%s=%d", key, value);
     return value == OPT_UNSET ? NULL : room;
 }
-
-mmk_index label_count(mmk_index n, const mmk_index *labels)
-{
-    mmk_index count = 0;
-    for (mmk_index i = 0; i < n; i++)
-        count = labels[i] < count ? count : labels[i] + 1;
-    return count;
-}

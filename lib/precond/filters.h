@@ -13,7 +13,4 @@ mmk_status precond_lend(mmk_context *ctx, const mmk_stream *from, const char *na
 /* "key=value" in the room given; or NULL, which ends a list of settings, for OPT_UNSET. */
 const char *precond_setting(char room[SETTING_SIZE], const char *key, int value);
 
-/* One more than the largest label. */
-mmk_index label_count(mmk_index n, const mmk_index *labels);
-
 #endif

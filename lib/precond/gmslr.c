@@ -34,7 +34,7 @@ typedef struct {
          .max = MOST_ARNOLDI_STEPS,                                                                \
          .help = "Arnoldi or Lanczos steps (default: the rank); with no rank, the most"},          \
     {                                                                                              \
-        "drop", OPT_REAL, offsetof(gmslr_options, drop), "T", "1e-5",                              \
+        "drop", OPT_REAL, offsetof(gmslr_options, drop), "T", "1e-4",                              \
             .max = 1, .help = "the threshold for the blocks' factors"                              \
     }
 
@@ -66,7 +66,7 @@ static mmk_status arrange(mmk_context *ctx, precond_setup *setup, int wanted, gr
     group_labels labels = {.group = stream_values(setup->structure, "levels"),
                            .block = stream_values(setup->structure, "blocks")};
     if (labels.group &&
-        (wanted == OPT_UNSET || wanted == label_count(setup->a->rows, labels.group)))
+        (wanted == OPT_UNSET || wanted == stream_label_count(setup->structure, "levels")))
         return groups_arrange(ctx, setup, labels, g, ordered);
     mmk_stream *own;
     char setting[SETTING_SIZE];

@@ -127,9 +127,9 @@ static mmk_status find_colors(mmk_context *ctx, const precond_setup *setup, int 
                               mmk_stream *own)
 {
     mmk_index n = setup->a->rows;
-    const mmk_index *blocks = stream_values(setup->structure, "blocks");
-    if (blocks && (*parts == OPT_UNSET || *parts == label_count(n, blocks))) {
-        *parts = label_count(n, blocks);
+    mmk_index blocks = stream_label_count(setup->structure, "blocks");
+    if (blocks > 0 && (*parts == OPT_UNSET || *parts == blocks)) {
+        *parts = blocks;
         TRY(precond_lend(ctx, setup->structure, "blocks", own));
         TRY(precond_lend(ctx, setup->structure, "block-colors", own));
     } else {

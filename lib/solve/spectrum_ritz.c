@@ -27,24 +27,8 @@ static void extend_g(mmk_context *ctx, projection *r, int j, int count)
     }
 }
 
-/* Make v[j + 1] orthonormal, and set h[0], ..., h[j + 1]. A good preconditioner cancels most of
- * each vector, and the orthogonality which that costs would show as spurious Ritz values; a
- * second pass restores it. */
-static void orthogonalise(mmk_context *ctx, projection *r, int j, scalar *h)
-{
-    double below = arnoldi_step(ctx, &r->basis, j, h);
-    if (below > 0 && below < 0.01 * vec_norm(ctx, j + 1, h)) {
-        double kept = arnoldi_step(ctx, &r->basis, j, r->correction);
-        vec_axpby(ctx, j + 1, below, r->correction, 1, h);
-        below *= kept;
-    }
-    h[j + 1] = below;
-}
-
 static mmk_status take_step(mmk_context *ctx, projection *r, bool *invariant)
 {
-    /* What is left of a vector below this fraction is rounding, not a new direction. */
-    const double negligible = 1e-12;
     int j = r->steps++;
     scalar *w = arnoldi_vector(r->memory, &r->basis, j + 1), *h = r->h + j * r->rows;
     if (!w)
@@ -52,11 +36,11 @@ static mmk_status take_step(mmk_context *ctx, projection *r, bool *invariant)
     eigen_apply(ctx, &r->op, r->basis.v[j], w);
     if (r->g)
         extend_g(ctx, r, j, j + 1);
-    orthogonalise(ctx, r, j, h);
+    h[j + 1] = arnoldi_step_thoroughly(ctx, &r->basis, j, h, r->correction);
     double size = vec_norm(ctx, j + 2, h);
     if (!isfinite(size))
         return spectrum_overflows(ctx);
-    *invariant = real_part(h[j + 1]) <= negligible * size;
+    *invariant = h[j + 1] == 0;
     return MMK_OK;
 }
 

@@ -22,8 +22,8 @@ make_seeds() {
             sed '1,2d; /^%/!d' >"$1/attachments/$k"
         bash -c "mmscale $samples/harwell/vectors.rua | $filters | mmprecond -qB -p $spec" >"$1/binary/$k"
     done
-    for spec in parbilu invp paric; do
-        printf %s "$spec,parts=2" >"$1/spec/$spec"
+    for spec in parbilu invp paric gmslr,rank=2 mslr smlr; do
+        printf %s "$spec" >"$1/spec/$spec"
         mmgen poisson -n 5 | mmorder-stripes --parts 3 | mmprecond -B -p $spec >"$1/binary/$spec"
         mmconvert --text "$1/binary/$spec" | sed '1,2d; /^%/!d' >"$1/attachments/$spec"
     done

@@ -194,9 +194,27 @@ def test_unstable_factors_are_caught_before_iterating():
 
 
 def test_good_factors_of_a_badly_scaled_matrix_are_not_called_unstable():
-    a = grid(12) @ sp.diags(10.0 ** np.resize([0, -20, 5], 144))
-    save("A", a)
-    assert "unstable" not in solve("mmsolve A -p ilu,level=99").said
+    d = sp.diags(10.0 ** np.repeat([-10, 10], 72))
+    for a, specs in ((grid(12) @ d, ["ilu"]), (d @ grid(12), ["ilu", "ilut"]),
+                     (d @ grid(12) @ d, ["ilu", "ic", "ict", "paric"])):
+        save("A", a)
+        for spec in specs:
+            done = run(f"mmprecond -p {spec} A")
+            assert not done.said and b"shift=0\n" in done.stdout, spec
+
+
+def test_a_dense_row_is_searched_and_gives_the_same_factors():
+    a = tridiagonal(300).toarray() + 2 * np.eye(300)
+    a[0, 1:] = a[1:, 0] = 0.01
+    save("A", sp.csr_matrix(a))
+    for spec in ("ilu", "ic"):
+        assert np.abs(product(spec) - a)[a != 0].max() < 1e-14
+
+
+def test_a_local_method_says_why_it_failed():
+    save("A", -grid(6))
+    done = solve("mmorder-metis --parts 2 A | mmsolve -p block-jacobi,local=ic")
+    assert "positive definite" in done.said and "singular" not in done.said
 
 
 def test_cholesky_stays_positive_definite():
@@ -230,6 +248,10 @@ def test_the_default_order_yields_to_a_filter():
     for filters, order in (("cat", "amd"), ("mmscale", "amd"), ("mmorder-rcm", "natural")):
         done = solve(f"{filters} A | mmsolve -p ilut")
         assert f"order={order}" in done.report["preconditioner"]
+    save("B", grid(8)[::-1])
+    for command in ("mmorder-rcm B | mmscale | mmsolve -p ilut",
+                    "mmorder-rcm B | mmsolve -p ilut,scale=product"):
+        assert "order=amd" in solve(command).report["preconditioner"]
     for filters, order in (("cat", b"amd"), ("mmorder-rcm", b"natural")):
         done = run(f"mmorder-metis --parts 2 A | {filters} | mmprecond -p block-gs,local=ilut")
         assert done.stdout.count(b"ilut,drop=1e-04,order=" + order) == 2

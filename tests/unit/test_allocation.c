@@ -130,6 +130,15 @@ static mmk_status striped(mmk_context *ctx, trial *p)
     return mmk_solve(ctx, p->stream, NULL, &p->solution);
 }
 
+static mmk_status spectra(mmk_context *ctx, trial *p)
+{
+    TRY(mmk_generate(ctx, "poisson", SETTINGS("size=4"), &p->stream));
+    TRY(mmk_scale(ctx, p->stream, NULL));
+    TRY(mmk_precondition(ctx, p->stream, SETTINGS(p->spec)));
+    TRY(mmk_eigenvalues(ctx, p->stream, SETTINGS("residuals"), &p->piece));
+    return mmk_eigenvalues(ctx, p->stream, NULL, &p->solution);
+}
+
 static void fail_each(fixture *t, mmk_status (*steps)(mmk_context *, trial *), trial plan)
 {
     char file[] = "allocation-XXXXXX.gz";
@@ -223,6 +232,20 @@ static void incomplete_factorisations(void **state)
         fail_each(*state, pipeline, (trial){.input = NULL, specs[k], "binary"});
 }
 
+static void eigenvalues(void **state)
+{
+    fail_each(*state, spectra, (trial){.input = NULL, "precond=block-jacobi", NULL});
+    fail_each(*state, spectra, (trial){.input = NULL, "precond=block-gs", NULL});
+}
+
+static void low_rank_methods(void **state)
+{
+    static const char *const specs[] = {"precond=gmslr,rank=1,shift=0.1", "precond=mslr",
+                                        "precond=smlr,parts=2"};
+    for (int k = 0; k < COUNT(specs); k++)
+        fail_each(*state, pipeline, (trial){.input = NULL, specs[k], "binary"});
+}
+
 static void a_bundle(void **state)
 {
 #ifdef LIBARCHIVE_SONAME
@@ -244,6 +267,7 @@ int main(void)
         UNIT_TEST(the_other_orderings),   UNIT_TEST(umfpack_and_nesting),
         UNIT_TEST(untidy_text_and_auto),  UNIT_TEST(incomplete_factorisations),
         UNIT_TEST(stripes_and_lines),     UNIT_TEST(a_bundle),
-        UNIT_TEST(levels_and_colors)};
+        UNIT_TEST(levels_and_colors),     UNIT_TEST(eigenvalues),
+        UNIT_TEST(low_rank_methods)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

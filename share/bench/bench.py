@@ -9,9 +9,10 @@ import tempfile
 from pathlib import Path
 
 import incomplete
+import low_rank
 import schwarz
 
-TABLES = {**schwarz.TABLES, **incomplete.TABLES}
+TABLES = {**schwarz.TABLES, **incomplete.TABLES, **low_rank.TABLES}
 
 
 def main() -> None:

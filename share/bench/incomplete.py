@@ -6,7 +6,8 @@ import statistics
 import sys
 from pathlib import Path
 
-from measure import collection, heading, medians, ms, quote, report, row, seconds, shell
+from measure import (collection, heading, medians, ms, ours, petsc, quote, race, report, row,
+                     seconds, shell)
 
 # Each with its Krylov method. PETSc's ILU(k) solves these collection matrices, the largest such.
 GENERATED = {
@@ -19,26 +20,6 @@ COLLECTION = ["cage11", "epb3", "raefsky2", "bcsstk16", "Dubcova1", "wang4"]
 PETSC_KRYLOV = {"cg": "cg", "gmres": "gmres", "bicgstab": "bcgs"}
 
 
-def against_petsc(path: Path, krylov: str, level: int, runs: int) -> tuple[float, float, str]:
-    steps = {}
-
-    def ours() -> float:
-        solved = report(f"{quote(path)} -p ilu,level={level} --krylov {krylov}")
-        steps["ours"] = f"{solved['iterations']}{'' if solved['converged'] else '!'}"
-        return seconds(solved)
-
-    def petsc() -> float:
-        setup, solve, iterations, residual = shell(
-            f"OMP_NUM_THREADS=1 GLIBC_TUNABLES=glibc.malloc.hugetlb=1 petsc_solve {quote(path)} "
-            f"-ksp_type {PETSC_KRYLOV[krylov]} -pc_type ilu -pc_factor_levels {level}"
-        ).split()
-        steps["petsc"] = iterations + ("" if float(residual) <= 1e-8 else "!")
-        return float(setup) + float(solve)
-
-    mine, theirs = medians(runs, ours, petsc)
-    return mine, theirs, f"{steps['ours']}/{steps['petsc']}"
-
-
 def bench_levels(work: Path, runs: int) -> None:
     sources = {name: (f"mmgen {flags} -B", krylov) for name, (flags, krylov) in GENERATED.items()}
     for name, given in collection(COLLECTION).items():
@@ -49,9 +30,13 @@ def bench_levels(work: Path, runs: int) -> None:
     for name, (source, krylov) in sources.items():
         shell(f"{source} | mmget -B matrix -o {quote(path)}")
         for level in (0, 1, 2):
-            mine, theirs, steps = against_petsc(path, krylov, level, runs)
-            ratios.append(theirs / mine)
-            row(name, level, ms(mine), ms(theirs), f"{ratios[-1]:.2f}", steps)
+            mine, theirs = race(
+                runs, lambda: ours(path, f"-p ilu,level={level} --krylov {krylov}"),
+                lambda: petsc(path, f"-ksp_type {PETSC_KRYLOV[krylov]} -pc_type ilu "
+                                    f"-pc_factor_levels {level}"))
+            ratios.append(theirs.seconds / mine.seconds)
+            row(name, level, ms(mine.seconds), ms(theirs.seconds), f"{ratios[-1]:.2f}",
+                f"{mine.steps()}/{theirs.steps()}")
     row("geometric mean", "", "", "", f"{statistics.geometric_mean(ratios):.2f}")
 
 

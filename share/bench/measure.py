@@ -6,6 +6,7 @@ import shlex
 import statistics
 import subprocess
 import time
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Callable, Iterable
 
@@ -65,3 +66,37 @@ def collection(names: Iterable[str]) -> dict[str, Path]:
         else:
             print(f"skipped {name}: no $MMKIT_DATA/matrices/{path.name}")
     return found
+
+
+@dataclass
+class Solve:
+    seconds: float
+    iterations: int
+    converged: bool
+    peak_bytes: float
+
+    def steps(self) -> str:
+        return f"{self.iterations}{'' if self.converged else '!'}"
+
+
+def ours(path: Path, options: str = "") -> Solve:
+    solved = report(f"{quote(path)} {options}")
+    return Solve(seconds(solved), solved["iterations"], solved["converged"],
+                 solved["peak_memory_bytes"])
+
+
+def petsc(path: Path, options: str, threads: int = 1) -> Solve:
+    """PETSc's threads are those of BLAS."""
+    setup, solve, iterations, residual, peak = shell(
+        f"OMP_NUM_THREADS={threads} GLIBC_TUNABLES=glibc.malloc.hugetlb=1 "
+        f"petsc_solve {quote(path)} {options}"
+    ).split()
+    return Solve(float(setup) + float(solve), int(iterations), float(residual) <= 1e-8, float(peak))
+
+
+def race(runs: int, *contestants: Callable[[], Solve]) -> list[Solve]:
+    """Each one's result, with its median time, after one round to warm the caches."""
+    rounds = [[solve() for solve in contestants] for _ in range(runs + 1)]
+    for first, *others in zip(*rounds):
+        first.seconds = statistics.median(each.seconds for each in others)
+    return rounds[0]

@@ -4,8 +4,10 @@
  *
  *     petsc_solve STREAM [PETSc option]...
  *
- * prints the set-up and solve seconds, the iterations and the true relative residual. */
+ * prints the set-up and solve seconds, the iterations, the true relative residual and the peak
+ * memory in bytes. */
 #include <petscksp.h>
+#include <sys/resource.h>
 
 #include "order/partition.h"
 
@@ -79,7 +81,10 @@ static PetscErrorCode measure(Mat a, KSP ksp)
     PetscCall(MatResidual(a, b, x, r));
     PetscCall(VecNorm(r, NORM_2, &r_norm));
     PetscCall(VecNorm(b, NORM_2, &b_norm));
-    printf("%.6f %.6f %d %.3g\n", ready - begun, solved - ready, (int)iterations, r_norm / b_norm);
+    struct rusage usage;
+    getrusage(RUSAGE_SELF, &usage);
+    printf("%.6f %.6f %d %.3g %ld\n", ready - begun, solved - ready, (int)iterations,
+           r_norm / b_norm, 1024 * usage.ru_maxrss);
     PetscCall(VecDestroy(&x));
     PetscCall(VecDestroy(&b));
     return VecDestroy(&r);

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Callable
 
-from measure import (collection, heading, medians, ms, quote, report, row, seconds, shell,
-                     wall_seconds)
+from measure import (collection, heading, medians, ms, ours, petsc, quote, race, report, row,
+                     shell, wall_seconds)
 
 # Of the collection matrices that the pipeline solves, the five with the most nonzeros,
 # then those that join them among the five with the most rows.
@@ -46,24 +46,12 @@ def make_problems(work: Path) -> list[Problem]:
 
 
 def bench_solve(p: Problem, runs: int) -> None:
-    seen: dict[str, Any] = {}
-
-    def ours() -> float:
-        seen["ours"] = report(quote(p.stream))
-        assert seen["ours"]["converged"]
-        return seconds(seen["ours"])
-
-    def petsc(ordering: str) -> float:
-        setup, solve, iterations, residual = shell(
-            f"OMP_NUM_THREADS=1 petsc_solve {quote(p.stream)} "
-            f"-sub_pc_factor_mat_ordering_type {ordering}"
-        ).split()
-        seen[ordering] = iterations + ("" if float(residual) <= 1e-8 else "!")
-        return float(setup) + float(solve)
-
-    mine, default, amd = medians(runs, ours, lambda: petsc("nd"), lambda: petsc("amd"))
-    row(p.name, ms(mine), ms(default), f"{default / mine:.1f}", f"{amd / mine:.1f}",
-        f"{seen['ours']['iterations']}/{seen['nd']}")
+    ordering = "-sub_pc_factor_mat_ordering_type"
+    mine, default, amd = race(runs, lambda: ours(p.stream),
+                              lambda: petsc(p.stream, f"{ordering} nd"),
+                              lambda: petsc(p.stream, f"{ordering} amd"))
+    row(p.name, ms(mine.seconds), ms(default.seconds), f"{default.seconds / mine.seconds:.1f}",
+        f"{amd.seconds / mine.seconds:.1f}", f"{mine.steps()}/{default.steps()}")
 
 
 def bench_read(p: Problem, runs: int) -> None:

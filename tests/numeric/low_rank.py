@@ -83,7 +83,8 @@ def test_extra_steps_keep_the_eigenvalues_nearest_to_one():
 
 
 def test_smlr_meets_its_definition():
-    for wind, variant, corrections in ((0.3, "arnoldi", 0), (0.1j, "lanczos", 2), (0, "lanczos", 0)):
+    cases = (0.3, "arnoldi", 0), (0.1j, "lanczos", 2), (0, "lanczos", 0)
+    for wind, variant, corrections in cases:
         a = grid(12, wind) + 0.5 * sp.eye(144)
         b = system(a)
         stored = Stored(a, f"smlr,parts=6,rank=3,corrections={corrections},inner.tol=1e-14,"

@@ -14,18 +14,22 @@
 #define eliminate_by_level TYPED(eliminate_by_level)
 #define eliminate_by_threshold TYPED(eliminate_by_threshold)
 #define eliminate_with_pivoting TYPED(eliminate_with_pivoting)
+#define open_row TYPED(open_row)
 #define finish_row TYPED(finish_row)
+
+/* How far a row has come. What it needs for that is set before this is. */
+typedef enum { ROW_UNKNOWN, ROW_HAS_PATTERN, ROW_FINISHED } row_state;
 
 /* The factorisation in progress. Rows and columns are numbered in the rules' order. */
 typedef struct {
     const matrix *a;
     mmk_index *new_column; /* the inverse of that order, or NULL */
     incomplete_rules rules;
-    atomic_bool *finished; /* all that follows of a row is set before this */
+    atomic_uchar *state;
     /* The factors, whose starts hold the rows' lengths until they are laid out: at once if the
      * pattern is fixed, and otherwise in the end, the rows of U being in `rows` meanwhile. */
     matrix lower, upper;
-    const stored_row **rows;
+    stored_row **rows;
     scalar *pivot, *inverse_pivot;
     double *weight; /* for the thresholds: the largest magnitude in a row of unit U; or, if
                        Hermitian, 1 / sqrt|a(i, i)| */
@@ -74,25 +78,28 @@ row_eliminator eliminate_in_place, eliminate_by_level, eliminate_by_threshold,
 void count_fixed_row(elimination *e, mmk_index i);
 /* Record row i's pivot, or what replaces it; false if the rules give up. */
 bool set_pivot(elimination *e, eliminator *t, mmk_index i, scalar pivot);
+/* Store the pattern of U's row, which is final, so that other rows can find theirs meanwhile. */
+bool open_row(elimination *e, eliminator *t, mmk_index i);
 /* Cut the two lists to max_row, set the pivot, then store and publish the row. */
 bool finish_row(elimination *e, eliminator *t, mmk_index i, scalar pivot);
 
-static inline void publish(elimination *e, mmk_index i)
+static inline void publish(elimination *e, mmk_index i, row_state state)
 {
-    atomic_store_explicit(&e->finished[i], true, memory_order_release);
+    atomic_store_explicit(&e->state[i], (unsigned char)state, memory_order_release);
 }
 
-static inline bool is_finished(elimination *e, mmk_index k)
+static inline bool has_reached(elimination *e, mmk_index k, row_state state)
 {
-    return atomic_load_explicit(&e->finished[k], memory_order_acquire);
+    return atomic_load_explicit(&e->state[k], memory_order_acquire) >= state;
 }
 
-/* Wait for another thread to finish row k; false if all is abandoned. A thread with light rows
- * that followed at once would fight the other for each cache line, so it first falls behind. */
-static inline bool await(elimination *e, const eliminator *t, mmk_index k)
+/* Wait for another thread to bring row k so far; false if all is abandoned. A thread with light
+ * rows that followed at once would fight the other for each cache line, so it first falls behind.
+ */
+static inline bool await(elimination *e, const eliminator *t, mmk_index k, row_state state)
 {
     enum { LIGHT_PATIENCE = 200 };
-    for (int turns = 0; k < t->first && !is_finished(e, k);) {
+    for (int turns = 0; k < t->first && !has_reached(e, k, state);) {
         if (atomic_load_explicit(&e->abandoned, memory_order_relaxed))
             return false;
         do
@@ -104,7 +111,7 @@ static inline bool await(elimination *e, const eliminator *t, mmk_index k)
 
 static inline const stored_row *await_row(elimination *e, const eliminator *t, mmk_index k)
 {
-    return await(e, t, k) ? e->rows[k] : NULL;
+    return await(e, t, k, ROW_FINISHED) ? e->rows[k] : NULL;
 }
 
 /* Put row i of A, in no particular order, in the `right` list; its diagonal and norm go to t. */

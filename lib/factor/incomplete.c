@@ -144,7 +144,7 @@ static void allocate_shared(arena *memory, job *j)
     elimination *e = &j->e;
     mmk_index n = e->a->rows;
     arena *scratch = &j->scratch;
-    e->finished = arena_zeroed(scratch, n, sizeof *e->finished);
+    e->state = arena_zeroed(scratch, n, sizeof *e->state);
     e->repaired = ARENA_ZEROED(scratch, n, bool);
     e->lower = e->upper = (matrix){n, n, SCALAR_FIELD, .borrowed = true};
     e->lower.start = ARENA_NEW(scratch, n + 1, mmk_offset);
@@ -152,7 +152,7 @@ static void allocate_shared(arena *memory, job *j)
     e->pivot = ARENA_NEW(memory, n, scalar);
     e->inverse_pivot = ARENA_NEW(memory, n, scalar);
     if (j->eliminate != eliminate_in_place)
-        e->rows = ARENA_NEW(scratch, n, const stored_row *);
+        e->rows = ARENA_NEW(scratch, n, stored_row *);
     if (e->rules.order)
         e->new_column = ARENA_NEW(scratch, n, mmk_index);
     if (e->rules.level == BY_THRESHOLD)

@@ -78,18 +78,6 @@ static bool is_bad(const elimination *e, const eliminator *t, scalar pivot)
     return !(size > least && size >= DBL_MIN && size <= DBL_MAX);
 }
 
-static stored_row *store(row_store *rows, mmk_index i, const entry_list *list, scalar factor,
-                         mmk_index clusters)
-{
-    stored_row *r = row_store_add(rows, i, list->count, clusters);
-    mmk_index *columns = r ? row_columns(r) : NULL;
-    for (mmk_index p = 0, count = r ? list->count : 0; p < count; p++) {
-        r->value[p] = list->value[p] * factor;
-        columns[p] = list->index[p];
-    }
-    return r;
-}
-
 bool set_pivot(elimination *e, eliminator *t, mmk_index i, scalar pivot)
 {
     if (e->rules.hermitian)
@@ -105,35 +93,59 @@ bool set_pivot(elimination *e, eliminator *t, mmk_index i, scalar pivot)
     return true;
 }
 
+bool open_row(elimination *e, eliminator *t, mmk_index i)
+{
+    mmk_index count = t->right.count;
+    const mmk_index *columns = t->right.index;
+    mmk_index clusters = count < LONG_ROW ? 0 : clusters_find(count, columns, t->clusters);
+    stored_row *r = e->rows[i] = row_store_add(&t->upper_rows, i, count, clusters);
+    if ((t->out_of_memory = !r))
+        return false;
+    for (mmk_index p = 0, *to = row_columns(r); p < count; p++)
+        to[p] = columns[p];
+    for (mmk_index k = 0; k < clusters; k++)
+        row_clusters(r)[k] = t->clusters[k];
+    fill_level *levels = row_levels(r);
+    for (mmk_index p = 0; t->upper_rows.has_levels && p < count; p++) {
+        levels[p] = t->level[columns[p]];
+        t->level[columns[p]] = EVERY_LEVEL;
+    }
+    publish(e, i, ROW_HAS_PATTERN);
+    return true;
+}
+
+static bool store_lower(eliminator *t, mmk_index i)
+{
+    stored_row *r = row_store_add(&t->lower_rows, i, t->left.count, 0);
+    if ((t->out_of_memory = !r))
+        return false;
+    for (mmk_index p = 0, count = r->count, *columns = row_columns(r); p < count; p++) {
+        r->value[p] = t->left.value[p];
+        columns[p] = t->left.index[p];
+    }
+    return true;
+}
+
 bool finish_row(elimination *e, eliminator *t, mmk_index i, scalar pivot)
 {
     if (e->rules.hermitian)
         t->left.count = 0;
     cut_to_length(e, t);
-    if (!set_pivot(e, t, i, pivot))
+    if (!set_pivot(e, t, i, pivot) || !(has_reached(e, i, ROW_HAS_PATTERN) || open_row(e, t, i)))
         return false;
-    mmk_index clusters =
-        t->right.count < LONG_ROW ? 0 : clusters_find(t->right.count, t->right.index, t->clusters);
-    stored_row *r = store(&t->upper_rows, i, &t->right, e->inverse_pivot[i], clusters);
-    t->out_of_memory = !r || (t->left.count > 0 && !store(&t->lower_rows, i, &t->left, 1, 0));
-    if (t->out_of_memory)
-        return false;
-    for (mmk_index k = 0; k < clusters; k++)
-        row_clusters(r)[k] = t->clusters[k];
-    for (mmk_index p = 0; t->upper_rows.has_levels && p < r->count; p++) {
-        row_levels(r)[p] = t->level[t->right.index[p]];
-        t->level[t->right.index[p]] = EVERY_LEVEL;
-    }
+    stored_row *r = e->rows[i];
+    scalar inverse = e->inverse_pivot[i];
+    for (mmk_index p = 0; p < r->count; p++)
+        r->value[p] = t->right.value[p] * inverse;
     if (e->weight && !e->rules.hermitian) {
         double largest = 1;
         for (mmk_index p = 0; p < r->count; p++)
             largest = larger(largest, magnitude(r->value[p]));
         e->weight[i] = largest;
     }
+    publish(e, i, ROW_FINISHED);
     e->lower.start[i] = t->left.count;
     e->upper.start[i] = r->count;
     t->entries += t->left.count + 1 + r->count;
-    e->rows[i] = r;
-    publish(e, i);
-    return true;
+    return t->left.count == 0 || store_lower(t, i);
 }

@@ -65,7 +65,7 @@ bool eliminate_in_place(elimination *e, eliminator *t, mmk_index i)
     w[i] = t->diagonal;
     for (mmk_offset q = e->lower.start[i]; column < end && *column < i; column++) {
         mmk_index k = *column;
-        if (!await(e, t, k))
+        if (!await(e, t, k, ROW_FINISHED))
             return false;
         mmk_offset p = start[k], stop = start[k + 1];
         bool is_long = stop - p > LONGER * (end - column + 1);
@@ -94,6 +94,6 @@ bool eliminate_in_place(elimination *e, eliminator *t, mmk_index i)
         value[p] = w[*column] * inverse;
     }
     t->entries += t->right.count + 1;
-    publish(e, i);
+    publish(e, i, ROW_FINISHED);
     return true;
 }

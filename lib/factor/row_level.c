@@ -2,6 +2,8 @@
 #include "base/simd.h"
 #include "factor/elimination.h"
 
+enum { PATTERN_WORK = 4 }; /* for an entry, counted in multiply-adds */
+
 /* Add the fill that row r of U brings, through an entry of this level. Past `limit`, only the
  * columns of region `own` get any, up to `inner`. Most of it is there already. */
 INLINED void add_fill(eliminator *t, const stored_row *r, int through, int limit,
@@ -40,9 +42,10 @@ static bool find_pattern(elimination *e, eliminator *t, mmk_index i)
         list->index[list->count++] = j;
         if (j > i || t->level[j] >= deepest)
             continue;
-        const stored_row *r = await_row(e, t, j);
-        if (!r)
+        if (!await(e, t, j, ROW_HAS_PATTERN))
             return false;
+        const stored_row *r = e->rows[j];
+        t->work += PATTERN_WORK * (int64_t)r->count;
         if (inside)
             add_fill(t, r, t->level[j], rules->level, rules->region, rules->region[i],
                      rules->region_level);
@@ -81,7 +84,11 @@ bool eliminate_by_level(elimination *e, eliminator *t, mmk_index i)
         t->w[t->right.index[p]] = t->right.value[p];
     t->w[i] = t->diagonal;
     t->left.count = 0;
-    if (!find_pattern(e, t, i) || !find_values(e, t, i))
+    if (!find_pattern(e, t, i))
+        return false;
+    if (t->right.count <= e->rules.max_row && !open_row(e, t, i))
+        return false;
+    if (!find_values(e, t, i))
         return false;
     for (mmk_index q = 0; q < t->left.count; q++)
         t->level[t->left.index[q]] = EVERY_LEVEL;

@@ -115,7 +115,7 @@ static mmk_index choose_column(elimination *e, const eliminator *t, mmk_index i)
 
 bool eliminate_with_pivoting(elimination *e, eliminator *t, mmk_index i)
 {
-    while (t->settled < i && is_finished(e, t->settled))
+    while (t->settled < i && has_reached(e, t->settled, ROW_FINISHED))
         t->settled++;
     read_row(e, t, i);
     append(&t->right, i, t->diagonal);

@@ -159,9 +159,10 @@ static mmk_status put_labels(mmk_context *ctx, put *p)
 {
     matrix labels;
     TRY(take_labels(ctx, p, p->stream->body.cols, &labels));
-    if (strcmp(p->name, "blocks") != 0)
+    if (strcmp(p->name, "blocks") == 0)
+        stream_outdate_blocks(ctx, p->stream);
+    else if (strcmp(p->name, "levels") != 0)
         return stream_attach(ctx, p->stream, p->name, &labels, NULL, false);
-    stream_outdate_blocks(ctx, p->stream);
     return stream_attach_structure(ctx, p->stream, p->name, &labels);
 }
 

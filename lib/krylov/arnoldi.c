@@ -48,7 +48,8 @@ double arnoldi_step(mmk_context *ctx, arnoldi *basis, int j, scalar *h)
         largest = fmax(largest, rough_magnitude(h[i]));
     }
     double norm = vec_accumulate(ctx, basis->n, j + 1, basis->v, basis->negated, w);
-    if (norm <= 4 * DBL_EPSILON * largest || norm < DBL_MIN)
+    /* In another inner product, h says nothing of that norm. */
+    if ((!basis->dual && norm <= 4 * DBL_EPSILON * largest) || norm < DBL_MIN)
         return 0;
     vec_scale(ctx, basis->n, 1 / norm, w, w);
     return norm;

@@ -58,21 +58,23 @@ static double orthonormalise(mmk_context *ctx, process *p, int j, scalar *h)
 }
 
 /* Make v[j] a random vector, orthonormal to those before it. Its mean is not 0, since the
- * eigenvectors that are wanted tend to be smooth. */
-static void start_afresh(mmk_context *ctx, process *p, int j)
+ * eigenvectors that are wanted tend to be smooth. False if rounding leaves no such vector. */
+static bool start_afresh(mmk_context *ctx, process *p, int j)
 {
     mmk_index n = p->basis.n;
     scalar *v = p->basis.v[j];
     for (mmk_index i = 0; i < n; i++)
         v[i] = random_uniform(&p->seed);
     if (j > 0) {
-        orthonormalise(ctx, p, j - 1, p->work + n);
+        if (!(orthonormalise(ctx, p, j - 1, p->work + n) > 0))
+            return false;
     } else {
         vec_scale(ctx, n, 1 / vec_norm(ctx, n, v), v, v);
         renormalise(ctx, p, 0);
     }
     memset(p->left, 0, (size_t)j * sizeof *p->left);
     p->left[j] = p->left_squares = 1;
+    return true;
 }
 
 /* Column j of the Hessenberg matrix; returns the entry below its diagonal. */
@@ -110,8 +112,8 @@ static mmk_status run(mmk_context *ctx, process *p, int most, projection *result
         if (!make_room(p, j) || !make_room(p, j + 1))
             return OUT_OF_MEMORY(ctx);
         bool fresh = below == 0;
-        if (fresh)
-            start_afresh(ctx, p, j);
+        if (fresh && !start_afresh(ctx, p, j))
+            break;
         if (!isfinite(below = step(ctx, p, j)))
             return FAIL(ctx, MMK_BREAKDOWN, "the numbers overflowed: a block looks singular");
         bool exhausted = fresh && is_annihilated(p, j);

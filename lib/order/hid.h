@@ -11,4 +11,7 @@ typedef struct {
 
 extern const option hid_option_table[];
 
+/* The default for a matrix of order n. */
+int hid_usual_levels(mmk_index n);
+
 #endif

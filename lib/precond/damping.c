@@ -21,8 +21,9 @@ static scalar mean_diagonal(const matrix *a, mmk_index first, mmk_index end)
     return sum;
 }
 
-/* What matters is the damping Im(v^H A v) of the smooth vectors v. The diagonal is no guide: in a
- * perfectly matched layer its imaginary part has the other sign. */
+/* What matters is the damping of the smooth vectors v, against the diagonal D that the shift goes
+ * by: Im(v^H A v / v^H D v). D alone is no guide, for in a perfectly matched layer its imaginary
+ * part has the other sign. */
 mmk_status damping_align(mmk_context *ctx, const matrix *a, double *shift)
 {
     enum { SMOOTHING_STEPS = 8 };
@@ -41,10 +42,12 @@ mmk_status damping_align(mmk_context *ctx, const matrix *a, double *shift)
             v[i] -= diagonal != 0 ? product[i] / diagonal / 2 : 0;
         }
     }
-    double damping = cimag(vec_dot(ctx, n, v, product));
-    scalar mean = mean_diagonal(a, 0, n);
-    if (fabs(damping) > sqrt(DBL_EPSILON) * magnitude(mean))
-        *shift = copysign(*shift, creal(mean) < 0 ? -damping : damping);
+    scalar form = vec_dot(ctx, n, v, product);
+    for (mmk_index i = 0; i < n; i++)
+        product[i] = diagonal_entry(a, i) * v[i];
+    double damping = cimag(form / vec_dot(ctx, n, v, product));
+    if (fabs(damping) > sqrt(DBL_EPSILON))
+        *shift = copysign(*shift, damping);
     free(v);
     return MMK_OK;
 }

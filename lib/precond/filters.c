@@ -23,5 +23,5 @@ mmk_status precond_lend(mmk_context *ctx, const mmk_stream *from, const char *na
 const char *precond_setting(char room[SETTING_SIZE], const char *key, int value)
 {
     snprintf(room, SETTING_SIZE, "%s=%d", key, value);
-    return value == OPT_UNSET ? NULL : room;
+    return room;
 }

@@ -10,7 +10,7 @@ enum { SETTING_SIZE = 32 };
 mmk_status precond_scratch_stream(mmk_context *ctx, const precond_setup *setup, mmk_stream **s);
 /* Let `to` borrow an attachment, if `from` has it. */
 mmk_status precond_lend(mmk_context *ctx, const mmk_stream *from, const char *name, mmk_stream *to);
-/* "key=value" in the room given; or NULL, which ends a list of settings, for OPT_UNSET. */
+/* "key=value" in the room given. */
 const char *precond_setting(char room[SETTING_SIZE], const char *key, int value);
 
 #endif

@@ -1,14 +1,17 @@
 /* gmslr, and its symmetric parent mslr. */
 #include <limits.h>
 
+#include "order/hid.h"
 #include "precond/damping.h"
 #include "precond/hierarchy.h"
+#include "precond/store.h"
 
 enum { UPPER, FULL };
+enum { SIGN_BY_DAMPING, SIGN_AS_GIVEN };
 enum { USUAL_INNER_STEPS = 100, MOST_USUAL_STEPS = 1000, BASIS_OVER_MATRIX = 30 };
 
 typedef struct {
-    int levels, rank, steps, form, inner_steps;
+    int levels, rank, steps, sign, form, inner_steps;
     double drop, shift, inner_tolerance;
 } gmslr_options;
 
@@ -41,7 +44,9 @@ typedef struct {
 static const option gmslr_table[] = {
     SHARED_OPTIONS,
     {"shift", OPT_REAL, offsetof(gmslr_options, shift), "S", "0", .min = -1e3, .max = 1e3,
-     .help = "add S i times the mean diagonal; its sign is set to agree with any damping"},
+     .help = "add S i times the mean diagonal before factorising"},
+    {"sign", OPT_CHOICE, offsetof(gmslr_options, sign), "damping|given",
+     .help = "the shift's sign (default: the one that agrees with the matrix's damping)"},
     {"form", OPT_CHOICE, offsetof(gmslr_options, form), "upper|full",
      .help = "the block factors to use (default: upper with an inner solve, else full)"},
     {"inner.tol", OPT_REAL, offsetof(gmslr_options, inner_tolerance), "T", .max = 1,
@@ -60,19 +65,21 @@ static bool is_mslr(const precond *m)
 }
 
 /* By the stream's levels, unless it has none or another number of them is wanted. */
-static mmk_status arrange(mmk_context *ctx, precond_setup *setup, int wanted, grouping *g,
+static mmk_status arrange(mmk_context *ctx, precond_setup *setup, int *wanted, grouping *g,
                           matrix *ordered)
 {
     group_labels labels = {.group = stream_values(setup->structure, "levels"),
                            .block = stream_values(setup->structure, "blocks")};
-    if (labels.group &&
-        (wanted == OPT_UNSET || wanted == stream_label_count(setup->structure, "levels")))
+    mmk_index count = stream_label_count(setup->structure, "levels");
+    if (*wanted == OPT_UNSET)
+        *wanted = count > 0 ? count : hid_usual_levels(setup->a->rows);
+    if (*wanted == count)
         return groups_arrange(ctx, setup, labels, g, ordered);
     mmk_stream *own;
     char setting[SETTING_SIZE];
     TRY(precond_scratch_stream(ctx, setup, &own));
-    mmk_status status =
-        mmk_order_hid(ctx, own, (const char *[]){precond_setting(setting, "levels", wanted), NULL});
+    mmk_status status = mmk_order_hid(
+        ctx, own, (const char *[]){precond_setting(setting, "levels", *wanted), NULL});
     labels = (group_labels){stream_values(own, "col-perm"), stream_values(own, "levels"),
                             stream_values(own, "blocks")};
     if (status == MMK_OK)
@@ -152,11 +159,10 @@ static mmk_status build_from(mmk_context *ctx, precond_setup *setup, precond *m,
     if (is_mslr(m))
         TRY(precond_require_definite(ctx, setup, "mslr", "gmslr"));
 #ifdef MMK_COMPLEX_SCALAR
-    if (o->shift != 0)
+    if (o->shift != 0 && o->sign != SIGN_AS_GIVEN)
         TRY(damping_align(ctx, setup->a, &o->shift));
 #endif
-    TRY(arrange(ctx, setup, o->levels, &h->g, ordered));
-    o->levels = o->levels == OPT_UNSET ? h->g.count : o->levels;
+    TRY(arrange(ctx, setup, &o->levels, &h->g, ordered));
     TRY(factorise(ctx, setup, m, ordered));
     bool enough;
     TRY(correct(ctx, setup, m, &enough));
@@ -171,7 +177,11 @@ static mmk_status build_from(mmk_context *ctx, precond_setup *setup, precond *m,
 
 static mmk_status load_from(mmk_context *ctx, precond_setup *setup, precond *m, matrix *ordered)
 {
+    const gmslr_options *o = m->spec->options;
     hierarchy *h = m->state;
+    if (o->form == OPT_UNSET || o->inner_steps == OPT_UNSET ||
+        (o->inner_steps > 0 && isnan(o->inner_tolerance)))
+        return store_damaged(ctx, setup, NULL);
     TRY(groups_load(ctx, setup, &h->g, ordered));
     TRY(factorise(ctx, setup, m, ordered));
     for (mmk_index l = 0; l + 1 < h->g.count; l++)

@@ -169,7 +169,7 @@ void groups_solve(mmk_context *ctx, const grouping *g, mmk_index first, mmk_inde
 
 mmk_status groups_check_rank(mmk_context *ctx, const precond *m, int rank, int steps)
 {
-    if (steps != OPT_UNSET && steps < rank)
+    if (steps != OPT_UNSET && steps < rank && steps < m->n)
         return FAIL(ctx, MMK_BAD_USAGE, "%s: steps=%d cannot give rank=%d; raise it",
                     m->method->name, steps, rank);
     if (rank > MOST_ARNOLDI_STEPS && m->n > MOST_ARNOLDI_STEPS)

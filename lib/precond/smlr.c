@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 #include "precond/groups.h"
+#include "precond/store.h"
 #include "sparse/part.h"
 #include "sparse/product.h"
 
@@ -266,6 +267,8 @@ static mmk_status load_from(mmk_context *ctx, const precond_setup *setup, precon
 {
     const smlr_options *o = m->spec->options;
     smlr *s = m->state;
+    if (o->variant == OPT_UNSET)
+        return store_damaged(ctx, setup, NULL);
     TRY(groups_load(ctx, setup, &s->g, ordered));
     TRY(split(ctx, setup, ordered, m));
     TRY(groups_factorise(ctx, setup, ordered,

@@ -89,7 +89,7 @@ static mmk_status pose_problem(mmk_context *ctx, const mmk_stream *s, const char
     if (m->variable)
         return FAIL(ctx, MMK_BAD_USAGE,
                     "%s varies from step to step, so it is no linear operator and has no "
-                    "eigenvalues; give -p a spec without inner iterations",
+                    "eigenvalues; turn its inner solves off, with inner.max-iter=0",
                     m->method->name);
     *p = (eigenproblem){.n = m->n,
                         .a = s->body,

@@ -153,11 +153,12 @@ def test_the_report_splits_the_fill():
 def test_the_shift_finds_its_sign_and_keeps_a_real_answer():
     run("mmgen helmholtz -n 30 -o wave")
     a = get("matrix", "wave")
-    for matrix, sign in ((a, "-"), (a.conj(), ""), (-a, "-")):
+    for matrix, sign in ((a, "-"), (a.conj(), ""), (-a, "-"), (1j * a, "-"), ((2 - 3j) * a, "-")):
         system(matrix)
         for given in (0.05, -0.05):
             done = solve(f"mmsolve A -b b -p gmslr,levels=3,rank=8,shift={given}")
             assert f"shift={sign}0.05" in done.report["preconditioner"]
+    assert b"shift=0.05" in run("mmprecond -p gmslr,rank=2,shift=0.05,sign=given A").stdout
     a = grid(20) - 0.5 * sp.eye(400)
     b = system(a)
     spec = "gmslr,levels=3,rank=8,shift=0.02"
@@ -191,6 +192,7 @@ def test_levels_of_ones_own():
     save("levels", np.arange(64) % 3 + 1)
     save("blocks", np.arange(64) // 8 + 1)
     for puts in ("mmput levels levels A", "mmput blocks blocks A | mmput levels levels"):
+        assert solve(f"{puts} | mmsolve").report["preconditioner"].startswith("gmslr,levels=3")
         done = solve(f"{puts} | mmsolve -p gmslr,drop=0,rank=64,form=full")
         assert done.iterations == 1 and len(done.report["levels"]) == 3
 
@@ -212,6 +214,23 @@ def test_awkward_cases_never_give_nan():
         assert says in done.said
 
 
+def test_the_scale_of_the_matrix_does_not_matter():
+    for spec in ("gmslr,levels=4", "mslr,levels=4", "smlr,parts=5"):
+        outcomes = set()
+        for scale in (1, 2.0 ** -560, 2.0 ** 560):
+            save("A", scale * grid(20))
+            done = solve(f"mmsolve A -p {spec}")
+            outcomes.add((done.iterations, done.report["fill"], "warning" in done.said))
+        assert len(outcomes) == 1, spec
+
+
+def test_the_resolved_spec_repeats_the_run():
+    for a, spec in ((sp.block_diag([grid(66)] * 2), "gmslr"), (grid(8), "smlr,rank=20000")):
+        save("A", a)
+        first = solve(f"mmsolve A -p {spec}")
+        assert np.array_equal(solve(f"mmsolve A -p {first.report['preconditioner']}").x, first.x)
+
+
 def test_refusals():
     system(grid(5, 0.2))
     refused("mmsolve A -p mslr", "symmetric", "gmslr")
@@ -224,7 +243,9 @@ def test_refusals():
     for piece in (b"precond.W.1", b"precond.H.1", b"precond.levels", b"precond.P"):
         Path("damaged").write_bytes(text.replace(piece, b"precond.other"))
         refused("mmsolve damaged", "does not fit")
-    refused("mmeig A -p smlr", "smlr", status=2)
+    Path("damaged").write_bytes(text.replace(b",inner.tol=0.01", b""))
+    refused("mmsolve damaged", "does not fit")
+    refused("mmeig A -p smlr", "inner.max-iter=0", status=2)
 
 
 def test_threads_change_no_byte():

@@ -171,7 +171,7 @@ def test_streams_of_format_version_1_open_whole():
         b = random_vectors(a.shape[0])
         save("b", b)
         for stream in (path, binary):
-            done = solve(f"mmsolve {stream} -b b --krylov gmres")
+            done = solve(f"mmsolve {stream} -b b --krylov fgmres")
             assert residual(a, done.x, b) <= 1e-8
             assert done.iterations <= int(path.stem.split("-")[-1]), stream
 

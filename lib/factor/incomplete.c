@@ -76,9 +76,7 @@ static void take_part(mmk_context *ctx, job *j, eliminator *member)
     memset(t.w, 0, ((size_t)j->e.a->rows + CLUSTER_WIDTH) * sizeof *t.w);
     if (!t.reports && j->e.rows)
         prepare_heap();
-    bool going = true;
-    if (j->team == 1)
-        going = going && eliminate_run(ctx, j, &t, (row_run){0, j->e.a->rows});
+    bool going = j->team > 1 || eliminate_run(ctx, j, &t, (row_run){0, j->e.a->rows});
     for (int64_t usual_work = 0; going && j->team > 1;) {
         t.heavy = usual_work > HEAVY_ROW;
         row_run run = row_queue_take(&j->queue, t.heavy);

@@ -49,9 +49,11 @@ bool eliminate_by_threshold(elimination *e, eliminator *t, mmk_index i)
     scalar pivot = w[i];
     w[i] = 0;
     threshold = hermitian ? threshold : upper_threshold(e, t, pivot);
-    for (mmk_index j; (j = index_set_take(&t->present)) >= 0; w[j] = 0)
+    for (mmk_index j; (j = index_set_take(&t->present)) >= 0;) {
         if (magnitude(w[j]) * (hermitian ? e->weight[j] : 1) > threshold)
             append(&t->right, j, w[j]);
+        w[j] = 0;
+    }
     return finish_row(e, t, i, pivot);
 }
 

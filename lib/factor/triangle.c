@@ -37,7 +37,7 @@ static void find_panels(const matrix *lines, triangle *t)
         mmk_offset p = line_start(lines, shortest), length = lines->start[shortest + 1] - p;
         if (width == 1 && length == 0)
             continue;
-        if (t->panels) {
+        if (t->panels && t->index) {
             t->panels[t->panel_count] = (panel){j, (uint32_t)(WIDEST_PANEL * length + width - 1)};
             if (t->index + t->index_count != lines->index + p)
                 memmove(t->index + t->index_count, lines->index + p,

@@ -15,31 +15,18 @@ typedef struct {
     double drop, shift, inner_tolerance;
 } gmslr_options;
 
+// clang-format off
 #define SHARED_OPTIONS                                                                             \
-    {"levels",                                                                                     \
-     OPT_INTEGER,                                                                                  \
-     offsetof(gmslr_options, levels),                                                              \
-     "L",                                                                                          \
-     .min = 1,                                                                                     \
-     .max = INT_MAX,                                                                               \
+    {"levels", OPT_INTEGER, offsetof(gmslr_options, levels), "L", .min = 1, .max = INT_MAX,        \
      .help = "levels of the ordering (default: the stream's, else by the size)"},                  \
-        {"rank",                                                                                   \
-         OPT_INTEGER,                                                                              \
-         offsetof(gmslr_options, rank),                                                            \
-         "K",                                                                                      \
-         .max = INT_MAX,                                                                           \
-         .help = "the rank of each correction (default: what each level's spectrum needs)"},       \
-        {"steps",                                                                                  \
-         OPT_INTEGER,                                                                              \
-         offsetof(gmslr_options, steps),                                                           \
-         "M",                                                                                      \
-         .min = 1,                                                                                 \
-         .max = MOST_ARNOLDI_STEPS,                                                                \
-         .help = "Arnoldi or Lanczos steps (default: the rank); with no rank, the most"},          \
-    {                                                                                              \
-        "drop", OPT_REAL, offsetof(gmslr_options, drop), "T", "1e-4",                              \
-            .max = 1, .help = "the threshold for the blocks' factors"                              \
-    }
+    {"rank", OPT_INTEGER, offsetof(gmslr_options, rank), "K", .max = INT_MAX,                      \
+     .help = "the rank of each correction (default: what each level's spectrum needs)"},           \
+    {"steps", OPT_INTEGER, offsetof(gmslr_options, steps), "M", .min = 1,                          \
+     .max = MOST_ARNOLDI_STEPS,                                                                    \
+     .help = "Arnoldi or Lanczos steps (default: the rank); with no rank, the most"},              \
+    {"drop", OPT_REAL, offsetof(gmslr_options, drop), "T", "1e-4", .max = 1,                       \
+     .help = "the threshold for the blocks' factors"}
+// clang-format on
 
 static const option gmslr_table[] = {
     SHARED_OPTIONS,

@@ -11,29 +11,19 @@ typedef struct {
     double drop, pivot_tol;
 } ilu_options;
 
-#define ORDER_OPTION(fallback, help_text)                                                          \
-    {                                                                                              \
-        "order", OPT_CHOICE, offsetof(ilu_options, order), "natural|rcm|amd", fallback,            \
-            .help = help_text                                                                      \
-    }
+// clang-format off
+#define ORDER_OPTION(fallback, words)                                                              \
+    {"order", OPT_CHOICE, offsetof(ilu_options, order), "natural|rcm|amd", fallback, .help = (words)}
 #define NATURAL_ORDER ORDER_OPTION("natural", "the order of elimination")
 #define THRESHOLD_OPTIONS                                                                          \
-    {"drop",                                                                                       \
-     OPT_REAL,                                                                                     \
-     offsetof(ilu_options, drop),                                                                  \
-     "T",                                                                                          \
-     "1e-4",                                                                                       \
-     .max = 1,                                                                                     \
+    {"drop", OPT_REAL, offsetof(ilu_options, drop), "T", "1e-4", .max = 1,                         \
      .help = "drop entries up to this relative size"},                                             \
-        ORDER_OPTION(NULL,                                                                         \
-                     "the order of elimination (default: amd, unless a filter has chosen one)")
+    ORDER_OPTION(NULL, "the order of elimination (default: amd, unless a filter has chosen one)")
 
-static const option level_options[] = {{"level", OPT_INTEGER, offsetof(ilu_options, level), "K",
-                                        "0", .max = INT_MAX,
-                                        .help = "the highest level of fill to keep"},
-                                       NATURAL_ORDER,
-                                       INCOMPLETE_OPTIONS(ilu_options),
-                                       {0}};
+static const option level_options[] = {
+    {"level", OPT_INTEGER, offsetof(ilu_options, level), "K", "0", .max = INT_MAX,
+     .help = "the highest level of fill to keep"},
+    NATURAL_ORDER, INCOMPLETE_OPTIONS(ilu_options), {0}};
 
 static const option threshold_options[] = {THRESHOLD_OPTIONS, INCOMPLETE_OPTIONS(ilu_options), {0}};
 
@@ -41,20 +31,17 @@ static const option pivoting_options[] = {
     THRESHOLD_OPTIONS,
     {"pivot-tol", OPT_REAL, offsetof(ilu_options, pivot_tol), "T", "0.1", .max = 1,
      .help = "swap columns when a pivot is under this share of its row's largest entry"},
-    INCOMPLETE_OPTIONS(ilu_options),
-    {0}};
+    INCOMPLETE_OPTIONS(ilu_options), {0}};
 
-static const option band_options[] = {{"width", OPT_INTEGER, offsetof(ilu_options, width), "W", "1",
-                                       .max = INT_MAX,
-                                       .help = "diagonals to keep on each side of the main one"},
-                                      NATURAL_ORDER,
-                                      INCOMPLETE_OPTIONS(ilu_options),
-                                      {0}};
+static const option band_options[] = {
+    {"width", OPT_INTEGER, offsetof(ilu_options, width), "W", "1", .max = INT_MAX,
+     .help = "diagonals to keep on each side of the main one"},
+    NATURAL_ORDER, INCOMPLETE_OPTIONS(ilu_options), {0}};
+// clang-format on
 
 static mmk_status build(mmk_context *ctx, const precond_setup *setup, precond *m, bool cholesky)
 {
     ilu_options *o = precond_own_options(setup->memory, m);
-
     if (o && o->order == OPT_UNSET)
         o->order = setup->ordered ? NATURAL : AMD;
     mmk_index *order = o && o->order != NATURAL ? ARENA_NEW(setup->memory, m->n, mmk_index) : NULL;

@@ -17,20 +17,15 @@ typedef struct {
     double max_fill, shift;
 } incomplete_options;
 
+// clang-format off
 #define INCOMPLETE_OPTIONS(type)                                                                   \
-    {"max-row", OPT_INTEGER,    offsetof(type, shared.max_row),                                    \
-     "N",       .max = INT_MAX, .help = "the most entries in a row of L, and of U"},               \
-        {"max-fill",                                                                               \
-         OPT_REAL,                                                                                 \
-         offsetof(type, shared.max_fill),                                                          \
-         "F",                                                                                      \
-         .min = 1,                                                                                 \
-         .max = INFINITY,                                                                          \
-         .help = "the most entries in all, over those of A"},                                      \
-    {                                                                                              \
-        "shift", OPT_REAL, offsetof(type, shared.shift), "S",                                      \
-            .max = 1e6, .help = "the share added to the diagonal (default: what stability needs)"  \
-    }
+    {"max-row", OPT_INTEGER, offsetof(type, shared.max_row), "N", .max = INT_MAX,                  \
+     .help = "the most entries in a row of L, and of U"},                                          \
+    {"max-fill", OPT_REAL, offsetof(type, shared.max_fill), "F", .min = 1, .max = INFINITY,        \
+     .help = "the most entries in all, over those of A"},                                          \
+    {"shift", OPT_REAL, offsetof(type, shared.shift), "S", .max = 1e6,                             \
+     .help = "the share added to the diagonal (default: what stability needs)"}
+// clang-format on
 
 /* Factorise by `rules`, to which this adds the options; it resolves them as it goes. */
 mmk_status incomplete_build(mmk_context *ctx, const precond_setup *setup, incomplete_rules rules,

@@ -7,7 +7,7 @@
 #include "sparse/permute.h"
 #include "sparse/scaling.h"
 
-enum { HEAVY_ROW = 5000 / SCALAR_PARTS, COUNT_EVERY = 4096 }; /* multiply-adds; entries */
+enum { HEAVY_ROW = 3000 / SCALAR_PARTS, COUNT_EVERY = 4096 }; /* multiply-adds; entries */
 
 typedef struct {
     elimination e;
@@ -280,13 +280,23 @@ static row_eliminator *choose_eliminator(const incomplete_rules *rules, mmk_inde
     return fills || cuts ? eliminate_by_level : eliminate_in_place;
 }
 
+/* Rows pass between the threads' caches, which costs as much as the work on a short one. */
+static int64_t work_to_share(const matrix *a, const incomplete_rules *rules,
+                             row_eliminator *eliminate)
+{
+    mmk_offset entries = matrix_entries(a);
+    if (eliminate != eliminate_by_level)
+        return eliminate == eliminate_in_place ? entries / 32 : entries;
+    double share = (double)entries / a->rows * fmax(rules->level, 1) / 128;
+    return (int64_t)((double)entries * fmin(share, 1));
+}
+
 mmk_status factor_incompletely(mmk_context *ctx, arena *memory, const matrix *a,
                                const incomplete_rules *rules, incomplete_factors *f)
 {
     *f = (incomplete_factors){0};
     job j = {.e = {.a = a, .rules = *rules}, .eliminate = choose_eliminator(rules, a->rows)};
-    /* Rows pass between the threads' caches, which without fill costs as much as the work. */
-    j.team = team_size(ctx, matrix_entries(a) / (j.eliminate == eliminate_in_place ? 32 : 1));
+    j.team = team_size(ctx, work_to_share(a, rules, j.eliminate));
     mmk_status status = run(ctx, memory, &j, f);
     for (int k = 0; j.members && k < j.team; k++) {
         row_store_drain(&j.members[k].lower_rows, NULL);

@@ -25,12 +25,34 @@ INLINED void add_fill(eliminator *t, const stored_row *r, int through, int limit
     }
 }
 
+/* Most of the fill has the last level, and comes only from the entries of level 0 in row k of U.
+ * Those are A's own, and far fewer. */
+static void add_last_fill(const elimination *e, eliminator *t, mmk_index k)
+{
+    const matrix *a = e->a;
+    const mmk_index *index = a->index, *new_column = e->new_column;
+    fill_level *known = t->level;
+    mmk_index old = new_column ? e->rules.order[k] : k;
+    for (mmk_offset p = a->start[old + 1], first = a->start[old]; p-- > first;) {
+        mmk_index j = new_column ? new_column[index[p]] : index[p];
+        if (j <= k && !new_column)
+            break;
+        if (known[j] == EVERY_LEVEL && j > k && ((const scalar *)a->value)[p] != 0) {
+            known[j] = (fill_level)e->rules.level;
+            t->w[j] = 0;
+            index_set_add(&t->present, j);
+        }
+    }
+}
+
 /* Turn the row as it was read into the two lists of columns. */
 static bool find_pattern(elimination *e, eliminator *t, mmk_index i)
 {
     const incomplete_rules *rules = &e->rules;
     bool inside = rules->region && rules->region[i] >= 0;
     int deepest = inside && rules->region_level > rules->level ? rules->region_level : rules->level;
+    bool plain = !inside && rules->max_row >= e->a->rows && rules->width >= e->a->rows;
+    int last = plain && rules->level < EVERY_LEVEL ? rules->level : 0;
     for (mmk_index p = 0; p < t->right.count; p++) {
         t->level[t->right.index[p]] = 0;
         index_set_add(&t->present, t->right.index[p]);
@@ -42,6 +64,10 @@ static bool find_pattern(elimination *e, eliminator *t, mmk_index i)
         list->index[list->count++] = j;
         if (j > i || t->level[j] >= deepest)
             continue;
+        if (t->level[j] + 1 == last) {
+            add_last_fill(e, t, j);
+            continue;
+        }
         if (!await(e, t, j, ROW_HAS_PATTERN))
             return false;
         const stored_row *r = e->rows[j];

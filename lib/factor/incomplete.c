@@ -99,13 +99,10 @@ static void weigh_diagonal(mmk_context *ctx, elimination *e)
 #pragma omp parallel for schedule(static) num_threads(team_size(ctx, matrix_entries(a)))
     for (mmk_index i = 0; i < a->rows; i++) {
         mmk_index old = permuted(e->rules.order, i);
-        double diagonal = 0, norm = 0;
-        for (mmk_offset p = a->start[old]; p < a->start[old + 1]; p++) {
-            double size = magnitude(((const scalar *)a->value)[p]);
-            diagonal = a->index[p] == old ? size : diagonal;
-            norm = larger(norm, size);
-        }
-        e->weight[i] = 1 / sqrt(diagonal > 0 ? diagonal : norm > 0 ? norm : 1);
+        mmk_offset p = matrix_find(a, old, old);
+        double size = p >= 0 ? magnitude(((const scalar *)a->value)[p]) : 0;
+        size = size > 0 ? size : matrix_row_largest(a, old);
+        e->weight[i] = size > 0 ? 1 / sqrt(size) : 1;
     }
 }
 

@@ -33,6 +33,7 @@ static mmk_status load(mmk_context *ctx, const precond_setup *setup, precond *m)
 const precond_method TYPED(direct_method) = {
     .name = "direct",
     .summary = "a complete factorisation, by KLU, CHOLMOD or UMFPACK",
+    .complete = true,
     .loads_alone = true,
     .build = build,
     .load = load,

@@ -11,6 +11,11 @@ typedef struct {
     const double *in_scale, *out_scale;
 } frame;
 
+static inline bool frame_is_identity(const frame *f)
+{
+    return !f->from && !f->to && !f->in_scale && !f->out_scale;
+}
+
 /* The frame of the n x n matrix that t makes of another. A failure shows in the arena. */
 frame frame_of(arena *memory, mmk_index n, const transformation *t);
 /* Through `outer`, then `inner`, which has n variables. The result may share their arrays. */

@@ -86,13 +86,10 @@ static mmk_status factorise(mmk_context *ctx, const precond_setup *setup, precon
     if (o->shift != 0)
         damping_add(&h->g, o->shift, ordered);
 #endif
-    block_factors kind =
-        is_mslr(m) ? BLOCKS_DEFINITE
-        : o->shift == 0 && !setup->stored && precond_matrix_is_hermitian(ctx, setup)
-            ? BLOCKS_HERMITIAN
-            : BLOCKS_GENERAL;
+    block_factors kind = is_mslr(m) ? BLOCKS_DEFINITE : BLOCKS_GENERAL;
+    if (!is_mslr(m) && o->shift == 0 && !setup->stored && precond_matrix_is_hermitian(ctx, setup))
+        kind = BLOCKS_HERMITIAN;
     TRY(groups_factorise(ctx, setup, ordered, kind, o->drop, &h->g, m));
-
     matrix_free(ordered);
     return MMK_OK;
 }

@@ -135,7 +135,7 @@ static void solve_block(mmk_context *ctx, const grouping *g, mmk_index k, scalar
 {
     subdomain b = g->blocks.blocks[k];
     b.frame = b.solver->frame;
-    if (!b.frame.from) {
+    if (frame_is_identity(&b.frame)) {
         b.solver->method->apply(ctx, b.solver, x);
         return;
     }

@@ -56,12 +56,8 @@ static mmk_status try_out(mmk_context *ctx, const precond_setup *setup, const pr
     if (!x)
         return OUT_OF_MEMORY(ctx);
 #pragma omp parallel for schedule(static) num_threads(vec_team(ctx, m->n))
-    for (mmk_index i = 0; i < m->n; i++) {
-        double size = 0;
-        for (mmk_offset p = a->start[i]; p < a->start[i + 1]; p++)
-            size = larger(size, rough_magnitude(((const scalar *)a->value)[p]));
-        x[i] = size;
-    }
+    for (mmk_index i = 0; i < m->n; i++)
+        x[i] = matrix_row_largest(a, i);
     bilu_solve(ctx, m->state, x);
     mmk_index i = isfinite(vec_norm(ctx, m->n, x)) ? m->n : 0;
     while (i < m->n && isfinite(rough_magnitude(x[i])))

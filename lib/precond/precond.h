@@ -55,7 +55,8 @@ typedef struct precond {
     bool definite;             /* M is positive definite whatever A is */
     bool variable;             /* not a fixed linear operator */
     bool fused;                /* defect() is ready for the use that was asked for */
-    mmk_index shifted;         /* incomplete factorisations here or below that needed a shift */
+    bool shifted;              /* its own incomplete factors needed a shift */
+    mmk_index shifted_blocks;  /* those of so many nested methods did */
     mmk_index perturbed_below; /* pivots, in the nested methods */
     index_list perturbed_rows; /* of the method's matrix, by their pivots */
     index_list perturbed_blocks, replaced_blocks; /* by the singular-block safeguard */
@@ -77,6 +78,7 @@ struct precond_method {
     size_t options_size;
     nested_method nested[MOST_NESTED];
     precond_needs needs;
+    bool complete; /* it pivots and drops nothing, so a bad pivot or a breakdown means singular */
     bool loads_alone; /* load() does not look at the matrix's entries */
 
     /* Either choose another method, by its spec, ... */

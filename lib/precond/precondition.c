@@ -73,14 +73,14 @@ static void log_repairs(mmk_context *ctx, mmk_log_level level, const precond *m,
 static void log_treatment(mmk_context *ctx, mmk_log_level level, const precond *m,
                           const mmk_index *row_names)
 {
-    if (m->spec->method == method_find("direct", 6))
+    if (m->method->complete)
         log_list(ctx, level, "the matrix looks singular: replaced the zero pivot in row", "",
                  &m->perturbed_rows, m->prepared.row_perm, row_names);
     else if (m->perturbed_rows.count)
         log_repairs(ctx, level, m, row_names);
-    if (m->shifted && (m->spec->nested[0] || m->method->report))
+    if (m->shifted_blocks)
         log_message(ctx, level, "the incomplete factors of %d block%s needed a shift to be stable",
-                    m->shifted, m->shifted > 1 ? "s" : "");
+                    m->shifted_blocks, m->shifted_blocks > 1 ? "s" : "");
     log_list(ctx, level, "singular or nearly singular block", ": perturbed the bad pivots",
              &m->perturbed_blocks, NULL, NULL);
     log_list(ctx, level,

@@ -204,7 +204,7 @@ static mmk_status approximate(mmk_context *ctx, const precond_setup *setup, prec
     TRY(groups_factorise(ctx, setup, &s->a,
                          o->variant == LANCZOS ? BLOCKS_DEFINITE : BLOCKS_GENERAL, o->drop, &s->g,
                          m));
-    *indefinite = m->shifted > 0;
+    *indefinite = m->shifted_blocks > 0;
     for (mmk_index k = 0; k < s->g.count && !(may_stop && *indefinite); k++) {
         low_rank_request request = {s->colors[k].f.rows, &s->colors[k],         multiply_rest,
                                     solve_rest_blocks,   o->variant == LANCZOS, .steps = o->steps,

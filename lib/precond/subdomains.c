@@ -87,8 +87,7 @@ static mmk_status build_solver(worker *w, local_methods local, precond_setup set
         b->solver ? MMK_OK : precond_build(&w->ctx, local.usual, &setup, &b->solver);
     if (status != MMK_BREAKDOWN)
         return status;
-    /* Only a complete factorisation's breakdown shows that the block is singular. */
-    if (local.usual->method != method_find("direct", 6) &&
+    if (!local.usual->method[0]->complete &&
         !(b->refusal = arena_string(&w->memory, w->ctx.message)))
         return OUT_OF_MEMORY(&w->ctx);
     const matrix *block = setup.a;
@@ -194,7 +193,7 @@ static mmk_status summarise(mmk_context *ctx, arena *memory, const schwarz *s, p
     for (mmk_index k = 0; k < count; k++) {
         const subdomain *b = &s->blocks[k];
         m->entries += b->solver->entries;
-        m->shifted += b->solver->shifted;
+        m->shifted_blocks += b->solver->shifted + b->solver->shifted_blocks;
         m->perturbed_below += precond_perturbed_pivots(b->solver);
         m->symmetric = m->symmetric && b->solver->symmetric;
         m->variable = m->variable || b->solver->variable;
@@ -242,7 +241,7 @@ void subdomain_solve(mmk_context *ctx, const subdomain *b, const scalar *r, scal
     const frame f = b->frame;
     mmk_index n = b->solver->n;
     for (mmk_index i = 0; i < n; i++)
-        x[i] = f.in_scale ? f.in_scale[i] * r[f.from[i]] : r[f.from[i]];
+        x[i] = f.in_scale ? f.in_scale[i] * r[permuted(f.from, i)] : r[permuted(f.from, i)];
     b->solver->method->apply(ctx, b->solver, x);
     for (mmk_index j = 0; f.out_scale && j < n; j++)
         x[j] *= f.out_scale[j];

@@ -54,6 +54,15 @@ static inline bool matrix_is_zero(const matrix *a, mmk_offset p)
     return a->field == MMK_REAL ? value[p] == 0 : value[2 * p] == 0 && value[2 * p + 1] == 0;
 }
 
+/* The largest magnitude in row i of a sparse matrix. */
+static inline double matrix_row_largest(const matrix *a, mmk_index i)
+{
+    double largest = 0;
+    for (mmk_offset p = a->start[i]; p < a->start[i + 1]; p++)
+        largest = larger(largest, matrix_magnitude(a, p));
+    return largest;
+}
+
 /* to.value[p] = from.value[q], for matrices of one field. */
 static inline void matrix_copy_value(matrix *to, mmk_offset p, const matrix *from, mmk_offset q)
 {

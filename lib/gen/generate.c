@@ -4,9 +4,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-const model_problem *const model_problems[] = {&poisson_problem,  &helmholtz_problem,
-                                               &parbilu1_problem, &parbilu2_problem,
-                                               &meshfree_problem, NULL};
+const model_problem *const model_problems[] = {
+    &poisson_problem,  &helmholtz_problem, &parbilu1_problem, &parbilu2_problem,
+    &meshfree_problem, &oseen_problem,     &stokes_problem,   NULL};
 
 mmk_status model_problem_find(mmk_context *ctx, const char *name, const model_problem **problem)
 {

@@ -13,7 +13,7 @@ typedef struct {
 } model_problem;
 
 extern const model_problem poisson_problem, helmholtz_problem, parbilu1_problem, parbilu2_problem,
-    meshfree_problem;
+    meshfree_problem, oseen_problem, stokes_problem;
 extern const model_problem *const model_problems[]; /* ends with NULL */
 
 mmk_status model_problem_find(mmk_context *ctx, const char *name, const model_problem **problem);

@@ -1,0 +1,97 @@
+/* The cavity in Q1-P0 elements, with the macroelement stabilisation of Kechkar and Silvester.
+ * Each wind component is a function of x times a function of y, so every integral is a product of
+ * two along a line, and these are known exactly. Node i of a line lies at t / n, t = 2i - n. */
+#include "gen/cavity.h"
+
+/* The integral of w phi_i phi'_(i+d): for w = 1 - x^2, times 6 n^2; for w = 1, times 2. */
+static int64_t slope_integral(const cavity *c, int i, int64_t d)
+{
+    int64_t n = c->n, t = 2 * (int64_t)i - n;
+    if (c->wind == WIND_UNIT)
+        return d;
+    return d == 0 ? 8 * t : d * (3 * (n * n - t * t) - 2) - 4 * t;
+}
+
+/* The integral of w phi_i phi_(i+d): for w = x, times 3 n^2; for w = 1, times 3 n. */
+static int64_t mass_integral(const cavity *c, int i, int d)
+{
+    int64_t t = 2 * (int64_t)i - c->n;
+    return (d == 0 ? 4 : 1) * (c->wind == WIND_UNIT ? 1 : t + d);
+}
+
+/* Between nodes (i, j) and (i + di, j + dj), in the units of momentum_row(). */
+static coefficient coupling(const cavity *c, int i, int j, int di, int dj)
+{
+    coefficient k = {di == 0 && dj == 0 ? 8 : -1, 0};
+    if (c->wind != WIND_NONE)
+        k.convection = slope_integral(c, i, di) * mass_integral(c, j, dj);
+    if (c->wind == WIND_RECIRCULATING)
+        k.convection -= mass_integral(c, i, di) * slope_integral(c, j, dj);
+    return k;
+}
+
+static bool is_inside(const cavity *c, int i, int j)
+{
+    return i > 0 && i < c->n && j > 0 && j < c->n;
+}
+
+static mmk_index velocity(const cavity *c, int axis, int i, int j)
+{
+    return (axis * (c->n - 1) + j - 1) * (c->n - 1) + i - 1;
+}
+
+/* Minus the integral, over a cell, of a derivative of the basis function at its corner (di, dj). */
+static double divergence(const cavity *c, int axis, int di, int dj)
+{
+    return ((axis == 0 ? di : dj) ? -1.0 : 1.0) / c->n;
+}
+
+static void momentum_row(cavity *c, int axis, int i, int j)
+{
+    const double n = c->n, diffusion_unit = c->viscosity / 3;
+    const double convection_unit = 1 / (c->wind == WIND_UNIT ? 6 * n : 9 * (n * n) * (n * n));
+    coefficient lid = {0};
+    for (int dj = -1; dj <= 1; dj++) {
+        for (int di = -1; di <= 1; di++) {
+            coefficient k = coupling(c, i, j, di, dj);
+            if (is_inside(c, i + di, j + dj)) {
+                cavity_put(c, velocity(c, axis, i + di, j + dj),
+                           coefficient_value(k, diffusion_unit, convection_unit));
+            } else if (axis == 0 && j + dj == c->n) {
+                lid.diffusion -= k.diffusion;
+                lid.convection -= k.convection;
+            }
+        }
+    }
+    for (int dj = 1; dj >= 0; dj--)
+        for (int di = 1; di >= 0; di--)
+            cavity_put(c, cavity_pressure(c, i - di, j - dj), divergence(c, axis, di, dj));
+    cavity_end_row(c, coefficient_value(lid, diffusion_unit, convection_unit));
+}
+
+/* The lid leaks: its corners move too, so it carries as much out of each cell as in. */
+static void continuity_row(cavity *c, int i, int j)
+{
+    for (int axis = 0; axis < 2; axis++)
+        for (int dj = 0; dj < 2; dj++)
+            for (int di = 0; di < 2; di++)
+                if (is_inside(c, i + di, j + dj))
+                    cavity_put(c, velocity(c, axis, i + di, j + dj), divergence(c, axis, di, dj));
+    /* Penalise the jumps to the two cells that share an edge with this one in its 2 x 2 group. */
+    const double jump = c->beta / c->viscosity * 4 / ((double)c->n * c->n);
+    for (int y = j - j % 2; y <= (j | 1) && jump > 0; y++)
+        for (int x = i - i % 2; x <= (i | 1); x++)
+            if (x == i || y == j)
+                cavity_put(c, cavity_pressure(c, x, y), x == i && y == j ? -2 * jump : jump);
+    cavity_end_row(c, 0);
+}
+
+void cavity_elements(cavity *c)
+{
+    for (int axis = 0; axis < 2; axis++)
+        for (int j = 1; j < c->n; j++)
+            for (int i = 1; i < c->n; i++)
+                momentum_row(c, axis, i, j);
+    for (mmk_index k = 0; c->row < c->a->rows; k++)
+        continuity_row(c, k % c->n, k / c->n);
+}

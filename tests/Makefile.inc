@@ -9,6 +9,7 @@ script_tests = \
     tests/numeric/collection.py \
     tests/numeric/dissecting.py \
     tests/numeric/edge_cases.py \
+    tests/numeric/flow.py \
     tests/numeric/formats.py \
     tests/numeric/generating.py \
     tests/numeric/incomplete.py \

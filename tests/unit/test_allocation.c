@@ -139,6 +139,14 @@ static mmk_status spectra(mmk_context *ctx, trial *p)
     return mmk_eigenvalues(ctx, p->stream, NULL, &p->solution);
 }
 
+static mmk_status cavity_flow(mmk_context *ctx, trial *p)
+{
+    TRY(mmk_generate(ctx, "stokes", SETTINGS("size=2", "pattern=nine-point"), &p->piece));
+    TRY(mmk_generate(ctx, "oseen", SETTINGS("size=2"), &p->stream));
+    TRY(through_file(ctx, p));
+    return mmk_solve(ctx, p->stream, SETTINGS(p->spec), &p->solution);
+}
+
 static void fail_each(fixture *t, mmk_status (*steps)(mmk_context *, trial *), trial plan)
 {
     char file[] = "allocation-XXXXXX.gz";
@@ -246,6 +254,11 @@ static void low_rank_methods(void **state)
         fail_each(*state, pipeline, (trial){.input = NULL, specs[k], "binary"});
 }
 
+static void the_cavity(void **state)
+{
+    fail_each(*state, cavity_flow, (trial){.input = NULL, "precond=direct", "text"});
+}
+
 static void a_bundle(void **state)
 {
 #ifdef LIBARCHIVE_SONAME
@@ -268,6 +281,6 @@ int main(void)
         UNIT_TEST(untidy_text_and_auto),  UNIT_TEST(incomplete_factorisations),
         UNIT_TEST(stripes_and_lines),     UNIT_TEST(a_bundle),
         UNIT_TEST(levels_and_colors),     UNIT_TEST(eigenvalues),
-        UNIT_TEST(low_rank_methods)};
+        UNIT_TEST(low_rank_methods),      UNIT_TEST(the_cavity)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -5,8 +5,8 @@ int main(int argc, char **argv)
 {
     static const tool color = {
         .name = "mmcolor",
-        .summary = "Colour the blocks of a matrix so that those of one colour are independent.",
-        .example = "mmorder-metis --parts 30 A.mtx | mmcolor --graph blocks | mmsolve > x.mtx",
+        .summary = "Colour the columns, the graph or the blocks of a matrix.",
+        .example = "mmcolor --order smallest-last A.mtx | mmget colors > colors.mtx",
         .options = color_option_table,
         .check = color_check,
         .step = mmk_color,

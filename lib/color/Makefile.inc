@@ -1,4 +1,13 @@
 plain_sources += \
+    lib/color/balanced.c lib/color/balanced.h \
     lib/color/blocks.c lib/color/blocks.h \
     lib/color/color.c lib/color/color.h \
-    lib/color/greedy.c lib/color/greedy.h
+    lib/color/columns.c lib/color/columns.h \
+    lib/color/conflicts.c lib/color/conflicts.h \
+    lib/color/greedy.c lib/color/greedy.h \
+    lib/color/method.h \
+    lib/color/neighbors.c lib/color/neighbors.h \
+    lib/color/palette.c lib/color/palette.h \
+    lib/color/prime.c lib/color/prime.h \
+    lib/color/sequence.c lib/color/sequence.h \
+    lib/color/vertices.c lib/color/vertices.h

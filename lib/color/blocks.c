@@ -2,7 +2,6 @@
 
 #include <string.h>
 
-#include "color/greedy.h"
 #include "io/transform.h"
 #include "order/partition.h"
 #include "sparse/permute.h"
@@ -51,16 +50,20 @@ static void find_meetings(subdomains *d)
     }
 }
 
-static mmk_status build_graph(mmk_context *ctx, arena *scratch, subdomains *d, adjacency *g)
+mmk_status graph_of_blocks(mmk_context *ctx, arena *scratch, const mmk_stream *s, matrix *members,
+                           adjacency *g)
 {
-    mmk_index count = d->members.rows;
-    TRY(matrix_transpose(ctx, scratch, &d->members, &d->homes));
-    if (!(d->met_by = ARENA_NEW(scratch, count, mmk_index)))
+    const char *structure = stream_attachment(s, "cover") ? "cover" : "blocks";
+    TRY(list_members(ctx, scratch, stream_matrix(s, structure), members));
+    subdomains d = {.a = &s->body, .members = *members};
+    mmk_index count = members->rows;
+    TRY(matrix_transpose(ctx, scratch, members, &d.homes));
+    if (!(d.met_by = ARENA_NEW(scratch, count, mmk_index)))
         return OUT_OF_MEMORY(ctx);
-    find_meetings(d);
-    TRY(matrix_new_sparse(ctx, scratch, count, count, d->count, MMK_REAL, &d->meetings));
-    find_meetings(d);
-    return adjacency_build(ctx, &d->meetings, g);
+    find_meetings(&d);
+    TRY(matrix_new_sparse(ctx, scratch, count, count, d.count, MMK_REAL, &d.meetings));
+    find_meetings(&d);
+    return adjacency_build(ctx, &d.meetings, g);
 }
 
 /* Block order[k] becomes block k, and the unknowns follow their cores. */
@@ -83,7 +86,7 @@ static mmk_status renumber_blocks(mmk_context *ctx, arena *scratch, mmk_stream *
     return stream_permute(ctx, s, p.order);
 }
 
-static mmk_status order_by_color(mmk_context *ctx, arena *scratch, mmk_stream *s,
+mmk_status order_blocks_by_color(mmk_context *ctx, arena *scratch, mmk_stream *s,
                                  const matrix *members, const matrix *colors)
 {
     partition classes;
@@ -91,30 +94,5 @@ static mmk_status order_by_color(mmk_context *ctx, arena *scratch, mmk_stream *s
     TRY(partition_from_labels(ctx, scratch, colors->rows, colors->value, &classes));
     TRY(renumber_blocks(ctx, scratch, s, members, classes.order));
     TRY(matrix_permute(ctx, NULL, colors, classes.order, NULL, &sorted));
-    log_message(ctx, MMK_NOTE, "%d colour%s for %d block%s", classes.count,
-                classes.count == 1 ? "" : "s", colors->rows, colors->rows == 1 ? "" : "s");
     return stream_attach_structure(ctx, s, "block-colors", &sorted);
-}
-
-static mmk_status color_and_order(mmk_context *ctx, arena *scratch, mmk_stream *s)
-{
-    subdomains d = {.a = &s->body};
-    const char *structure = stream_attachment(s, "cover") ? "cover" : "blocks";
-    TRY(list_members(ctx, scratch, stream_matrix(s, structure), &d.members));
-    matrix colors;
-    TRY(matrix_new_dense(ctx, scratch, d.members.rows, 1, MMK_INTEGER, &colors));
-    adjacency g;
-    TRY(build_graph(ctx, scratch, &d, &g));
-    mmk_status status = color_greedy(ctx, &g, colors.value);
-    adjacency_free(&g);
-    TRY(status);
-    return order_by_color(ctx, scratch, s, &d.members, &colors);
-}
-
-mmk_status color_blocks(mmk_context *ctx, mmk_stream *s)
-{
-    arena scratch = {0};
-    mmk_status status = color_and_order(ctx, &scratch, s);
-    arena_free(&scratch);
-    return status;
 }

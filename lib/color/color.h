@@ -4,10 +4,12 @@
 
 #include "base/options.h"
 
-enum { GRAPH_BLOCKS };
+enum { GRAPH_COLUMNS, GRAPH_ADJACENCY, GRAPH_BIPARTITE, GRAPH_BLOCKS };
 
 typedef struct {
-    int graph;
+    int graph, distance;
+    int method; /* a color_method */
+    int order;  /* a vertex_order */
 } color_options;
 
 extern const option color_option_table[];

@@ -11,6 +11,7 @@ include lib/color/Makefile.inc
 include lib/gen/Makefile.inc
 include lib/factor/Makefile.inc
 include lib/krylov/Makefile.inc
+include lib/probe/Makefile.inc
 include lib/precond/Makefile.inc
 include lib/solve/Makefile.inc
 include lib/inspect/Makefile.inc

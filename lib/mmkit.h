@@ -95,6 +95,10 @@ mmk_status mmk_order_amd(mmk_context *ctx, mmk_stream *stream, const char *const
 mmk_status mmk_order_stripes(mmk_context *ctx, mmk_stream *stream, const char *const *settings);
 mmk_status mmk_overlap_obgp(mmk_context *ctx, mmk_stream *stream, const char *const *settings);
 mmk_status mmk_color(mmk_context *ctx, mmk_stream *stream, const char *const *settings);
+/* A Schur complement is attached to the stream, and *fresh is then NULL; any other operator gives a
+ * new stream. With "command" and "pattern", the stream may be NULL. */
+mmk_status mmk_probe(mmk_context *ctx, mmk_stream *stream, const char *const *settings,
+                     mmk_stream **fresh);
 mmk_status mmk_precondition(mmk_context *ctx, mmk_stream *stream, const char *const *settings);
 /* *solution is set for MMK_OK and MMK_NOT_CONVERGED; the stream stays fit for another solve. */
 mmk_status mmk_solve(mmk_context *ctx, mmk_stream *stream, const char *const *settings,

@@ -17,8 +17,10 @@ script_tests = \
     tests/numeric/low_rank.py \
     tests/numeric/ordering.py \
     tests/numeric/pipeline.py \
+    tests/numeric/probing.py \
     tests/numeric/putting.py \
     tests/numeric/reading.py \
+    tests/numeric/saddle.py \
     tests/numeric/solving.py \
     tests/numeric/spectrum.py \
     tests/numeric/stripes.py \

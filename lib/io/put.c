@@ -6,6 +6,8 @@
 
 #include "io/stripe_labels.h"
 #include "io/transform.h"
+#include "io/validate.h"
+#include "sparse/part.h"
 #include "sparse/permute.h"
 
 const option put_option_table[] = {
@@ -238,6 +240,39 @@ static mmk_status put_vectors(mmk_context *ctx, put *p)
     return stream_attach(ctx, s, p->name, &p->column, NULL, false);
 }
 
+/* The first fields may come after a Schur complement of the right size. */
+static mmk_status put_fields(mmk_context *ctx, put *p)
+{
+    bool replaces = stream_attachment(p->stream, "fields");
+    TRY(put_labels(ctx, p));
+    const matrix *schur = stream_matrix(p->stream, "schur");
+    if (schur && (replaces || schur->rows != constraint_count(p->stream)))
+        stream_drop(ctx, p->stream, "schur", "was made for other fields");
+    return MMK_OK;
+}
+
+static mmk_status put_schur(mmk_context *ctx, put *p)
+{
+    const matrix *given = &p->given->body;
+    mmk_index m = constraint_count(p->stream), n = p->stream->body.rows;
+    if (m >= 0 && (given->rows != m || given->cols != m))
+        return FAIL(
+            ctx, MMK_BAD_INPUT,
+            "%s: %d x %d, but schur needs a row and a column for each of the %d constraints",
+            p->path, given->rows, given->cols, m);
+    if (given->rows != given->cols || given->rows == 0 || given->rows >= n)
+        return FAIL(ctx, MMK_BAD_INPUT,
+                    "%s: %d x %d, but schur must be square, with a row for each constraint among "
+                    "the %d unknowns",
+                    p->path, given->rows, given->cols, n);
+    if (given->field > p->stream->body.field)
+        return FAIL(ctx, MMK_BAD_INPUT, "%s: complex, but the matrix is real", p->path);
+    matrix sparse, schur;
+    TRY(matrix_view_sparse(ctx, &p->scratch, given, &sparse));
+    TRY(matrix_nonzero_part(ctx, NULL, &sparse, &schur));
+    return stream_attach_schur(ctx, p->stream, &schur, NULL);
+}
+
 static mmk_status put_whole_cover(mmk_context *ctx, put *p)
 {
     return put_cover(ctx, p->stream, p->path, p->given, p->o.reading.zero_based);
@@ -252,9 +287,10 @@ static const struct kind {
     {"col-perm", put_permutation, false}, {"row-scale", put_scaling, false},
     {"col-scale", put_scaling, false},    {"blocks", put_labels, false},
     {"cover", put_whole_cover, false},    {"levels", put_labels, false},
-    {"colors", put_labels, true},         {"fields", put_labels, false},
+    {"colors", put_labels, true},         {"fields", put_fields, false},
     {"rhs", put_vectors, true},           {"solution", put_vectors, true},
     {"stripes", put_stripes, false},      {"block-colors", put_block_colors, false},
+    {"schur", put_schur, false},
 };
 
 static mmk_status find_kind(mmk_context *ctx, const char *name, const struct kind **kind)
@@ -273,11 +309,12 @@ mmk_status put_check(mmk_context *ctx, const char *name, const char *const *sett
                      put_options *o)
 {
     const struct kind *kind;
-    *o = (put_options){.reading.vectors = true};
+    *o = (put_options){0};
     TRY(find_kind(ctx, name, &kind));
     TRY(options_parse(ctx, put_option_table, settings, o));
     if (o->inverse && kind->put != put_permutation)
         return FAIL(ctx, MMK_BAD_USAGE, "--inverse is for permutations");
+    o->reading.vectors = kind->put != put_schur;
     o->reading.format = kind->put == put_whole_cover ? FORMAT_LISTS : FORMAT_AUTO;
     return MMK_OK;
 }

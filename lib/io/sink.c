@@ -129,13 +129,19 @@ static mmk_status open_path(mmk_context *ctx, sink *s, const char *path)
     return s->compress ? MMK_OK : OUT_OF_MEMORY(ctx);
 }
 
+mmk_status sink_borrow(mmk_context *ctx, int fd, const char *name, sink **s)
+{
+    if (!(*s = calloc(1, sizeof **s)))
+        return OUT_OF_MEMORY(ctx);
+    (*s)->name = name;
+    (*s)->fd = fd;
+    return MMK_OK;
+}
+
 mmk_status sink_open(mmk_context *ctx, const char *path, sink **s)
 {
-    sink *opened = calloc(1, sizeof *opened);
-    if (!opened)
-        return OUT_OF_MEMORY(ctx);
-    opened->name = "standard output";
-    opened->fd = STDOUT_FILENO;
+    sink *opened;
+    TRY(sink_borrow(ctx, STDOUT_FILENO, "standard output", &opened));
     mmk_status status = is_standard_output(path) ? MMK_OK : open_path(ctx, opened, path);
     if (status != MMK_OK) {
         sink_close(ctx, opened, status);

@@ -9,6 +9,8 @@ typedef struct sink sink;
 
 /* A path of NULL or "-" is standard output. */
 mmk_status sink_open(mmk_context *ctx, const char *path, sink **s);
+/* Write to a descriptor that stays the caller's; `name` is for messages. */
+mmk_status sink_borrow(mmk_context *ctx, int fd, const char *name, sink **s);
 bool sink_is_terminal(const sink *s);
 mmk_status sink_write(mmk_context *ctx, sink *s, const void *bytes, size_t size);
 /* Commit the output if `status` is MMK_OK, else discard it. Returns the first failure. */

@@ -45,14 +45,20 @@ mmk_status source_push(mmk_context *ctx, source **s, size_t size)
     return MMK_OK;
 }
 
-mmk_status source_open(mmk_context *ctx, const char *path, source **s)
+mmk_status source_borrow(mmk_context *ctx, int fd, const char *name, source **s)
 {
     *s = NULL;
     TRY(source_push(ctx, s, sizeof(file_source)));
+    (*s)->produce = produce_from_file;
+    (*s)->name = name;
+    ((file_source *)*s)->fd = fd;
+    return MMK_OK;
+}
+
+mmk_status source_open(mmk_context *ctx, const char *path, source **s)
+{
+    TRY(source_borrow(ctx, STDIN_FILENO, "standard input", s));
     file_source *file = (file_source *)*s;
-    file->base.produce = produce_from_file;
-    file->base.name = "standard input";
-    file->fd = STDIN_FILENO;
     if (path && strcmp(path, "-") != 0) {
         file->base.name = path;
         file->fd = open(path, O_RDONLY | O_CLOEXEC);

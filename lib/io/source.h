@@ -22,6 +22,8 @@ typedef struct source {
 
 /* A path of NULL or "-" is standard input. Close the source even if opening it fails. */
 mmk_status source_open(mmk_context *ctx, const char *path, source **s);
+/* Likewise from a descriptor that stays the caller's; `name` is for messages. */
+mmk_status source_borrow(mmk_context *ctx, int fd, const char *name, source **s);
 void source_close(source *s);
 
 /* Read `size` bytes, or all that are left. */

@@ -119,9 +119,10 @@ mmk_status stream_attach(mmk_context *ctx, mmk_stream *s, const char *name, matr
     return MMK_OK;
 }
 
-mmk_status stream_attach_structure(mmk_context *ctx, mmk_stream *s, const char *name, matrix *data)
+static mmk_status attach_structure(mmk_context *ctx, mmk_stream *s, const char *name, matrix *data,
+                                   const char *label)
 {
-    TRY(stream_attach(ctx, s, name, data, NULL, false));
+    TRY(stream_attach(ctx, s, name, data, label, false));
     snprintf(s->structure, sizeof s->structure, "%s", name);
     if (stream_attachment(s, "precond"))
         log_message(ctx, MMK_NOTE,
@@ -129,6 +130,16 @@ mmk_status stream_attach_structure(mmk_context *ctx, mmk_stream *s, const char *
                     "the new %s",
                     name);
     return MMK_OK;
+}
+
+mmk_status stream_attach_structure(mmk_context *ctx, mmk_stream *s, const char *name, matrix *data)
+{
+    return attach_structure(ctx, s, name, data, NULL);
+}
+
+mmk_status stream_attach_schur(mmk_context *ctx, mmk_stream *s, matrix *data, const char *splitting)
+{
+    return attach_structure(ctx, s, "schur", data, splitting);
 }
 
 bool name_in_family(const char *name, const char *family)

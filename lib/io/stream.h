@@ -53,6 +53,10 @@ mmk_status stream_attach(mmk_context *ctx, mmk_stream *s, const char *name, matr
 /* The same for "blocks", "cover" and their like, recording that this one came last. */
 mmk_status stream_attach_structure(mmk_context *ctx, mmk_stream *s, const char *name, matrix *data);
 
+/* The same for "schur", with the spec of the splitting that it was probed for, or NULL. */
+mmk_status stream_attach_schur(mmk_context *ctx, mmk_stream *s, matrix *data,
+                               const char *splitting);
+
 /* Remove `name` and every "name.*". With a reason, note the loss: "dropped NAME, which REASON". */
 void stream_drop(mmk_context *ctx, mmk_stream *s, const char *name, const char *reason);
 /* Whether `name` is `family` or "family.*". */

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "base/threads.h"
+#include "io/validate.h"
 #include "sparse/permute.h"
 
 enum {
@@ -33,7 +34,8 @@ static const struct {
     {"block-colors", SCALING | SYMMETRIC_PERMUTATION, false},
     {"levels", SCALING | SYMMETRIC_PERMUTATION, true},
     {"fields", SCALING | SYMMETRIC_PERMUTATION, true},
-    {"stripes", SCALING, false}, /* it does not record places within a line */
+    {"schur", SCALING | SYMMETRIC_PERMUTATION, false}, /* given the fields: see below */
+    {"stripes", SCALING, false},                       /* it does not record places within a line */
     {"colors", ANY_CHANGE, true},
 };
 enum { RULE_COUNT = sizeof rules / sizeof *rules };
@@ -56,7 +58,8 @@ static void drop_outdated(mmk_context *ctx, mmk_stream *s, unsigned change)
     for (int64_t k = 0; k < s->attachment_count;) {
         char name[NAME_SIZE];
         snprintf(name, sizeof name, "%s", s->attachments[k].name);
-        if (outlives(name, change))
+        if (outlives(name, change) &&
+            (strcmp(name, "schur") != 0 || stream_attachment(s, "fields")))
             k++;
         else
             stream_drop(ctx, s, name_in_family(name, "precond") ? "precond" : name, reason);
@@ -80,6 +83,26 @@ static mmk_status compose_permutation(mmk_context *ctx, mmk_stream *s, const cha
     return stream_attach(ctx, s, name, &after, NULL, false);
 }
 
+/* Call before the fields are renumbered. */
+static mmk_status permute_schur(mmk_context *ctx, mmk_stream *s, const mmk_index *p)
+{
+    const attachment *schur = stream_attachment(s, "schur");
+    const mmk_index *field = stream_values(s, "fields");
+    mmk_index n = s->body.rows, *rank = NEW((int64_t)n + schur->data.rows, mmk_index);
+    if (!rank)
+        return OUT_OF_MEMORY(ctx);
+    mmk_index *order = rank + n;
+    for (mmk_index i = 0, k = 0; i < n; k += field[i++])
+        rank[i] = k;
+    for (mmk_index i = 0, k = 0; i < n; i++)
+        if (field[p[i]])
+            order[k++] = rank[p[i]];
+    matrix after;
+    mmk_status status = matrix_permute(ctx, NULL, &schur->data, order, order, &after);
+    free(rank);
+    return status == MMK_OK ? stream_attach(ctx, s, "schur", &after, schur->label, false) : status;
+}
+
 /* p and q are one and the same, or one of them is NULL. */
 static mmk_status permute(mmk_context *ctx, mmk_stream *s, const mmk_index *p, const mmk_index *q)
 {
@@ -91,6 +114,8 @@ static mmk_status permute(mmk_context *ctx, mmk_stream *s, const mmk_index *p, c
                          : COLUMN_PERMUTATION);
     if (p != q)
         s->symmetry = SYMMETRY_GENERAL;
+    if (stream_attachment(s, "schur"))
+        TRY(permute_schur(ctx, s, p));
     matrix after;
     for (int k = 0; q && k < RULE_COUNT; k++) {
         const matrix *before = stream_matrix(s, rules[k].name);
@@ -151,9 +176,34 @@ static mmk_status compose_scaling(mmk_context *ctx, mmk_stream *s, const char *n
     return stream_attach(ctx, s, name, &after, NULL, false);
 }
 
+/* The factors of the primal unknowns cancel in C F^-1 B^T. */
+static mmk_status scale_schur(mmk_context *ctx, mmk_stream *s, const double *r, const double *c)
+{
+    const attachment *schur = stream_attachment(s, "schur");
+    const mmk_index *field = stream_values(s, "fields");
+    mmk_index *constraints = NEW(schur->data.rows, mmk_index);
+    if (!constraints)
+        return OUT_OF_MEMORY(ctx);
+    for (mmk_index i = 0, k = 0; i < s->body.rows; i++)
+        if (field[i])
+            constraints[k++] = i;
+    matrix after;
+    mmk_status status = matrix_copy(ctx, NULL, &schur->data, schur->data.field, &after);
+    if (status == MMK_OK) {
+        matrix_scale(ctx, &after, &(transformation){constraints, constraints, r, c}, after.value);
+        status = stream_attach(ctx, s, "schur", &after, schur->label, false);
+    }
+    free(constraints);
+    if (status == MMK_OK && !has_finite_values(stream_matrix(s, "schur")))
+        stream_drop(ctx, s, "schur", "would overflow");
+    return status;
+}
+
 mmk_status stream_scale(mmk_context *ctx, mmk_stream *s, const double *r, const double *c)
 {
     drop_outdated(ctx, s, SCALING);
+    if (stream_attachment(s, "schur"))
+        TRY(scale_schur(ctx, s, r, c));
     matrix body;
     if (s->body.borrowed) {
         TRY(matrix_copy(ctx, NULL, &s->body, s->body.field, &body));

@@ -192,6 +192,22 @@ static mmk_index rows_wanted(const mmk_stream *s, extent rows)
     return rows == EACH_ROW ? body->rows : body->cols;
 }
 
+mmk_index constraint_count(const mmk_stream *s)
+{
+    const mmk_index *field = stream_values(s, "fields");
+    mmk_index count = field ? 0 : -1;
+    for (mmk_index j = 0; field && j < s->body.cols; j++)
+        count += field[j];
+    return count;
+}
+
+static bool schur_fits(const mmk_stream *s, const matrix *schur)
+{
+    mmk_index count = constraint_count(s);
+    return schur->start && schur->rows == schur->cols && schur->field != MMK_INTEGER &&
+           is_finite(schur) && (count < 0 || count == schur->rows);
+}
+
 static mmk_status check_meanings(mmk_context *ctx, const mmk_stream *s, mmk_index *work)
 {
     for (size_t k = 0; k < sizeof rules / sizeof *rules; k++) {
@@ -201,6 +217,11 @@ static mmk_status check_meanings(mmk_context *ctx, const mmk_stream *s, mmk_inde
             return FAIL(ctx, MMK_BAD_INPUT, "attachment %s is not %s", a->name,
                         rules[k].requirement);
     }
+    const attachment *schur = stream_attachment(s, "schur");
+    if (schur && (schur->by_columns || !schur_fits(s, &schur->data)))
+        return FAIL(ctx, MMK_BAD_INPUT,
+                    "attachment schur is not a square sparse matrix of finite numbers, with a row "
+                    "for each constraint");
     const matrix *cover = stream_matrix(s, "cover");
     const mmk_index *block = stream_values(s, "blocks");
     for (mmk_index i = 0; cover && block && i < cover->rows; i++) {

@@ -19,4 +19,7 @@ mmk_status validate_attachments(mmk_context *ctx, const mmk_stream *s);
 /* For a body that was copied in as it stood, not assembled from entries. */
 mmk_status validate_body(mmk_context *ctx, const mmk_stream *s);
 
+/* The unknowns in field 2, or -1 if the stream has no fields. */
+mmk_index constraint_count(const mmk_stream *s);
+
 #endif

@@ -4,6 +4,7 @@ plain_sources += \
     lib/precond/grid.h \
     lib/precond/precond.c lib/precond/precond.h \
     lib/precond/precondition.c lib/precond/precondition.h \
+    lib/precond/probing.c lib/precond/probing.h lib/precond/probing_options.c \
     lib/precond/registry.c \
     lib/precond/spec.c lib/precond/spec.h \
     lib/precond/store.c lib/precond/store.h
@@ -21,8 +22,10 @@ scalar_sources += \
     lib/precond/incomplete.c lib/precond/incomplete.h \
     lib/precond/jacobi.c \
     lib/precond/none.c \
+    lib/precond/operators.c lib/precond/operators.h \
     lib/precond/parbilu.c \
     lib/precond/paric.c \
+    lib/precond/saddle.c \
     lib/precond/schwarz.c lib/precond/schwarz.h \
     lib/precond/smlr.c \
     lib/precond/subdomains.c \

@@ -6,6 +6,7 @@ static void describe(precond *m)
 {
     m->exact = m->perturbed_rows.count == 0;
     m->symmetric = true;
+    m->definite = ((const lu_factors *)m->state)->hermitian;
 }
 
 static mmk_status build(mmk_context *ctx, const precond_setup *setup, precond *m)
@@ -18,8 +19,8 @@ static mmk_status build(mmk_context *ctx, const precond_setup *setup, precond *m
     for (mmk_index k = 0; k < f->perturbed_count; k++)
         f->perturbed[k] = f->lu.row_perm[f->perturbed[k]];
     m->perturbed_rows = (index_list){f->perturbed_count, f->perturbed};
-    describe(m);
     factors_install(&f->lu, m);
+    describe(m);
     return MMK_OK;
 }
 
@@ -35,6 +36,7 @@ const precond_method TYPED(direct_method) = {
     .summary = "a complete factorisation, by KLU, CHOLMOD or UMFPACK",
     .complete = true,
     .loads_alone = true,
+    .shareable = true,
     .build = build,
     .load = load,
     .save = factors_save,

@@ -13,11 +13,12 @@ mmk_status precond_scratch_stream(mmk_context *ctx, const precond_setup *setup, 
 
 mmk_status precond_lend(mmk_context *ctx, const mmk_stream *from, const char *name, mmk_stream *to)
 {
-    if (!stream_matrix(from, name))
+    const attachment *lent = stream_attachment(from, name);
+    if (!lent)
         return MMK_OK;
-    matrix borrowed = *stream_matrix(from, name);
+    matrix borrowed = lent->data;
     borrowed.borrowed = true;
-    return stream_attach(ctx, to, name, &borrowed, NULL, false);
+    return stream_attach(ctx, to, name, &borrowed, lent->label, false);
 }
 
 const char *precond_setting(char room[SETTING_SIZE], const char *key, int value)

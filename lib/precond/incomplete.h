@@ -34,6 +34,7 @@ mmk_status incomplete_save(mmk_context *ctx, const precond *m, mmk_stream *s, co
 mmk_status incomplete_load(mmk_context *ctx, const precond_setup *setup, precond *m);
 
 #define INCOMPLETE_OPERATIONS                                                                      \
-    .loads_alone = true, .load = incomplete_load, .save = incomplete_save, .apply = factors_apply
+    .loads_alone = true, .shareable = true, .load = incomplete_load, .save = incomplete_save,      \
+    .apply = factors_apply
 
 #endif

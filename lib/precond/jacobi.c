@@ -54,6 +54,7 @@ const precond_method TYPED(jacobi_method) = {
     .name = "jacobi",
     .summary = "the diagonal",
     .loads_alone = true,
+    .shareable = true,
     .build = build,
     .load = load,
     .save = save,

@@ -29,4 +29,5 @@ const precond_method TYPED(none_method) = {
     .build = build,
     .load = build,
     .apply = apply,
+    .shareable = true,
 };

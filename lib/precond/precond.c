@@ -74,8 +74,8 @@ static bool lacks_structure(const mmk_stream *s, precond_needs needs)
 static mmk_status run_filters(mmk_context *ctx, const precond_setup *setup, const precond *m,
                               mmk_stream *own)
 {
-    static const char *const structures[] = {"blocks", "cover", "stripes", "levels",
-                                             "block-colors"};
+    static const char *const structures[] = {"blocks",       "cover",  "stripes", "levels",
+                                             "block-colors", "fields", "schur"};
     for (size_t k = 0; k < sizeof structures / sizeof *structures; k++)
         TRY(precond_lend(ctx, setup->structure, structures[k], own));
     if (m->spec->scale != OPT_UNSET) {

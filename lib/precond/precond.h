@@ -80,6 +80,7 @@ struct precond_method {
     precond_needs needs;
     bool complete; /* it pivots and drops nothing, so a bad pivot or a breakdown means singular */
     bool loads_alone; /* load() does not look at the matrix's entries */
+    bool shareable;   /* apply() has no workspace, so threads with worker contexts may share it */
 
     /* Either choose another method, by its spec, ... */
     const char *(*choose)(mmk_context *ctx, const precond_setup *setup);
@@ -88,7 +89,7 @@ struct precond_method {
     mmk_status (*load)(mmk_context *ctx, const precond_setup *setup, precond *m);
     mmk_status (*save)(mmk_context *ctx, const precond *m, mmk_stream *s, const char *name);
     /* These work in place on scalars, inside the node's frame: x := M^-1 x, and the optional
-     * x := (I - A M^-1) x or (I - M^-1 A) x. One thread at a time may call them. */
+     * x := (I - A M^-1) x or (I - M^-1 A) x. As a rule, one thread at a time may call them. */
     void (*apply)(mmk_context *ctx, const precond *m, void *x);
     void (*defect)(mmk_context *ctx, const precond *m, void *x);
     /* Optional: add keys to the report of a solve with a matrix of this many nonzeros. */

@@ -23,6 +23,7 @@ static const char *suggested_by_structure(const mmk_stream *s, precond_want want
         const char *structure, *usual, *symmetric;
     } suggestions[] = {{"cover", "schwarz", "schwarz,variant=symmetric"},
                        {"stripes", "parbilu", "parbilu"},
+                       {"schur", "saddle", "saddle"},
                        {"levels", "gmslr", "mslr"},
                        {"block-colors", "smlr", "block-gs,sweep=symmetric"},
                        {"blocks", "block-gs", "block-gs,sweep=symmetric"}};
@@ -113,6 +114,20 @@ static bool starts_with(const char *line, const char *words)
     return strncmp(line, words, strlen(words)) == 0;
 }
 
+static bool is_matching(const char *line)
+{
+    return starts_with(line, "mmscale --method product") ||
+           starts_with(line, "mmscale --method bottleneck");
+}
+
+bool stream_was_matched(const mmk_stream *s)
+{
+    for (const char *line = text_string(&s->history); *line; line += strcspn(line, "\n") + 1)
+        if (is_matching(line))
+            return true;
+    return false;
+}
+
 /* Only RCM, AMD and HID choose the order inside a block. A matching that moves rows voids an order.
  */
 static void find_ordering(const mmk_stream *s, precond_setup *setup)
@@ -126,21 +141,36 @@ static void find_ordering(const mmk_stream *s, precond_setup *setup)
             setup->blocks_ordered = starts_with(line, "mmorder-rcm") ||
                                     starts_with(line, "mmorder-amd") ||
                                     starts_with(line, "mmorder-hid");
-        } else if (rows_moved && (starts_with(line, "mmscale --method product") ||
-                                  starts_with(line, "mmscale --method bottleneck"))) {
+        } else if (rows_moved && is_matching(line)) {
             setup->ordered = setup->blocks_ordered = false;
         }
     }
 }
 
+void setup_from_stream(const mmk_stream *s, precond_setup *setup)
+{
+    setup->symmetry = s->symmetry;
+    setup->structure = s;
+    find_ordering(s, setup);
+    setup->row_names = stream_values(s, "row-perm");
+    setup->column_names = stream_values(s, "col-perm");
+}
+
+mmk_status precond_build_aloud(mmk_context *ctx, const spec *wanted, const precond_setup *setup,
+                               precond **m)
+{
+    int before = blas_set_threads(1);
+    mmk_status status = precond_build(ctx, wanted, setup, m);
+    blas_set_threads(before);
+    if (status == MMK_OK)
+        log_treatment(ctx, MMK_WARNING, *m, setup->row_names);
+    return status;
+}
+
 mmk_status stream_preconditioner(mmk_context *ctx, const mmk_stream *s, const char *words,
                                  precond_setup setup, precond **m)
 {
-    setup.symmetry = s->symmetry;
-    setup.structure = s;
-    find_ordering(s, &setup);
-    setup.row_names = stream_values(s, "row-perm");
-    setup.column_names = stream_values(s, "col-perm");
+    setup_from_stream(s, &setup);
     int before = blas_set_threads(1);
     mmk_status status = make(ctx, s, words, &setup, m);
     blas_set_threads(before);

@@ -26,6 +26,15 @@ mmk_status spec_check(mmk_context *ctx, const char *words);
 mmk_status stream_preconditioner(mmk_context *ctx, const mmk_stream *s, const char *words,
                                  precond_setup setup, precond **m);
 
+/* Fill in what the stream knows of its body: symmetry, structure, order and names. */
+void setup_from_stream(const mmk_stream *s, precond_setup *setup);
+/* precond_build() for the root of a tree, with a warning of any repairs. */
+mmk_status precond_build_aloud(mmk_context *ctx, const spec *wanted, const precond_setup *setup,
+                               precond **m);
+
+/* By its history. */
+bool stream_was_matched(const mmk_stream *s);
+
 /* Whether the safeguard changed anything. */
 bool precond_was_treated(const precond *m);
 

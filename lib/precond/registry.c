@@ -22,6 +22,7 @@
     ROW(gmslr)                                                                                     \
     ROW(mslr)                                                                                      \
     ROW(smlr)                                                                                      \
+    ROW(saddle)                                                                                    \
     ROW(auto)
 
 #define DECLARE(name) extern const precond_method name##_method_real, name##_method_complex;

@@ -8,6 +8,8 @@
 
 enum { LONGEST_SPEC = 4096, PREFIX_SIZE = 16 * DEEPEST_SPEC };
 
+static const char UNNAMED[] = "?"; /* a nested method that has keys, but no name so far */
+
 static const option shared_options[] = {{"scale", OPT_CHOICE, offsetof(spec, scale), SCALE_METHODS,
                                          .help = "build on the matrix as mmscale would leave it"},
                                         {0}};
@@ -58,6 +60,8 @@ static mmk_status parse_key(mmk_context *ctx, spec *s, const char *word, const c
             continue;
         if (head == length)
             names[k] = value ? value : "";
+        else if (!names[k] && !method->nested[k].fallback)
+            names[k] = UNNAMED;
         return MMK_OK;
     }
     return unknown_key(ctx, method, word);
@@ -87,8 +91,13 @@ static mmk_status parse_node(mmk_context *ctx, const parser *p, const char *name
     for (int k = 0; k < MOST_NESTED && method->nested[k].key; k++) {
         char longer[PREFIX_SIZE];
         snprintf(longer, sizeof longer, "%s%s.", prefix, method->nested[k].key);
-        TRY(parse_node(ctx, p, names[k] ? names[k] : method->nested[k].fallback, longer, depth + 1,
-                       &s->nested[k]));
+        const char *nested = names[k] ? names[k] : method->nested[k].fallback;
+        if (nested == UNNAMED)
+            return FAIL(ctx, MMK_BAD_USAGE,
+                        "%s: keys are given for %s, but no method; add %s%s=NAME", method->name,
+                        method->nested[k].key, prefix, method->nested[k].key);
+        if (nested)
+            TRY(parse_node(ctx, p, nested, longer, depth + 1, &s->nested[k]));
     }
     return MMK_OK;
 }
@@ -113,7 +122,9 @@ static void describe_node(text *out, const spec *s, const char *prefix)
     const precond_method *method = s->method[0];
     text_add(out, method->name);
     options_describe(out, method->options, s->options, STYLE_SPEC, prefix);
-    for (int k = 0; k < MOST_NESTED && s->nested[k]; k++) {
+    for (int k = 0; k < MOST_NESTED; k++) {
+        if (!s->nested[k])
+            continue;
         char longer[PREFIX_SIZE];
         snprintf(longer, sizeof longer, "%s%s.", prefix, method->nested[k].key);
         text_printf(out, ",%s%s=", prefix, method->nested[k].key);

@@ -9,7 +9,7 @@ enum { MOST_NESTED = 2, DEEPEST_SPEC = 8 };
 
 typedef struct precond_method precond_method;
 
-/* A key whose value is a method, such as local=direct. */
+/* A key whose value is a method, such as local=direct. With no fallback it may stay unset. */
 typedef struct {
     const char *key, *fallback, *help;
 } nested_method;

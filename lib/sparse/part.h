@@ -14,4 +14,11 @@ typedef struct {
 mmk_status matrix_part(mmk_context *ctx, arena *memory, const matrix *a, index_range rows,
                        index_range columns, matrix *part);
 
+static inline mmk_status matrix_nonzero_part(mmk_context *ctx, arena *memory, const matrix *a,
+                                             matrix *part)
+{
+    return matrix_part(ctx, memory, a, (index_range){0, a->rows, false},
+                       (index_range){0, a->cols, false}, part);
+}
+
 #endif

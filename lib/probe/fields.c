@@ -1,0 +1,114 @@
+#include "probe/fields.h"
+
+#include "sparse/part.h"
+#include "sparse/permute.h"
+
+/* A diagonal entry over the largest entry of its row. */
+static const double NEGLIGIBLE = 1e-8, SMALL = 0.1;
+
+/* The sign of the diagonal entry's real part, or 0 if the entry is under this share. */
+static int diagonal_sign(const matrix *a, mmk_index i, double share)
+{
+    mmk_offset p = matrix_find(a, i, i);
+    if (p < 0 || matrix_magnitude(a, p) <= share * matrix_row_largest(a, i))
+        return 0;
+    return ((const double *)a->value)[a->field == MMK_COMPLEX ? 2 * p : p] < 0 ? -1 : 1;
+}
+
+/* The primal unknowns are those with the commoner sign, since a stabilised D has the other. */
+static mmk_index label_by_sign(const matrix *a, double share, mmk_index *field)
+{
+    mmk_index balance = 0, constraints = 0;
+    for (mmk_index i = 0; i < a->rows; i++)
+        balance += field[i] = diagonal_sign(a, i, share);
+    for (mmk_index i = 0; i < a->rows; i++) {
+        field[i] = field[i] == (balance < 0 ? -1 : 1) ? PRIMAL : CONSTRAINT;
+        constraints += field[i] == CONSTRAINT;
+    }
+    return constraints;
+}
+
+mmk_index fields_detect(const matrix *a, mmk_index *field)
+{
+    mmk_index constraints = label_by_sign(a, NEGLIGIBLE, field);
+    if (constraints == 0)
+        constraints = label_by_sign(a, SMALL, field);
+    return constraints <= a->rows / 2 ? constraints : 0;
+}
+
+static mmk_status take_given(mmk_context *ctx, mmk_index n, const mmk_index *given,
+                             mmk_index *field)
+{
+    mmk_index constraints = 0;
+    for (mmk_index i = 0; i < n; i++)
+        constraints += (field[i] = given[i]) == CONSTRAINT;
+    if (constraints == 0 || constraints == n)
+        return FAIL(ctx, MMK_BAD_INPUT,
+                    "there is no split: the stream's fields are all %d, but a saddle point needs "
+                    "both 1 (primal) and 2 (constraint)",
+                    constraints ? 2 : 1);
+    return MMK_OK;
+}
+
+mmk_status fields_choose(mmk_context *ctx, const matrix *a, field_clues clues, mmk_index *field)
+{
+    static const char matched[] = "matching has moved the rows apart from their columns, which "
+                                  "destroys the saddle-point structure; start from the original "
+                                  "matrix, or scale with mmscale --method symmetric";
+    mmk_index n = a->rows;
+    if (clues.rows_moved && (clues.split != OPT_UNSET || clues.given))
+        log_message(ctx, MMK_WARNING, "%s", matched);
+    if (clues.split >= n)
+        return FAIL(ctx, MMK_BAD_INPUT, "%s%d leaves no constraints: the matrix has %d rows",
+                    clues.split_usage, clues.split, n);
+    if (clues.split != OPT_UNSET) {
+        for (mmk_index i = 0; i < n; i++)
+            field[i] = i < clues.split ? PRIMAL : CONSTRAINT;
+        return MMK_OK;
+    }
+    if (clues.given)
+        return take_given(ctx, n, clues.given, field);
+    if (clues.rows_moved)
+        return FAIL(ctx, MMK_BAD_INPUT, "%s", matched);
+    mmk_index constraints = fields_detect(a, field);
+    if (constraints == 0)
+        return FAIL(ctx, MMK_BAD_INPUT,
+                    "found no saddle-point split: that needs from one to half of the diagonal "
+                    "entries to be zero, small or of the other sign; give %sN, or attach fields "
+                    "with mmput",
+                    clues.split_usage);
+    log_message(ctx, MMK_DETAIL, "the diagonal shows %d primal unknowns and %d constraints",
+                n - constraints, constraints);
+    return MMK_OK;
+}
+
+static mmk_status cut_in_four(mmk_context *ctx, arena *memory, const matrix *k, mmk_index primal,
+                              saddle_blocks *blocks)
+{
+    index_range first = {0, primal, false}, second = {primal, k->rows, false};
+    TRY(matrix_part(ctx, memory, k, first, first, &blocks->a));
+    TRY(matrix_part(ctx, memory, k, first, second, &blocks->bt));
+    TRY(matrix_part(ctx, memory, k, second, first, &blocks->c));
+    return matrix_part(ctx, memory, k, second, second, &blocks->d);
+}
+
+mmk_status fields_split(mmk_context *ctx, arena *memory, const matrix *k, const mmk_index *field,
+                        saddle_blocks *blocks)
+{
+    mmk_index n = k->rows, primal = 0, *order = ARENA_NEW(memory, n, mmk_index);
+    if (!order)
+        return OUT_OF_MEMORY(ctx);
+    for (mmk_index i = 0; i < n; i++)
+        primal += field[i] == PRIMAL;
+    mmk_index next[] = {[PRIMAL] = 0, [CONSTRAINT] = primal};
+    for (mmk_index i = 0; i < n; i++)
+        order[next[field[i]]++] = i;
+    blocks->order = permutation_is_identity(n, order) ? NULL : order;
+    if (!blocks->order)
+        return cut_in_four(ctx, memory, k, primal, blocks);
+    matrix ordered;
+    TRY(matrix_permute(ctx, NULL, k, order, order, &ordered));
+    mmk_status status = cut_in_four(ctx, memory, &ordered, primal, blocks);
+    matrix_free(&ordered);
+    return status;
+}

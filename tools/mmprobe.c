@@ -1,0 +1,31 @@
+#include <string.h>
+
+#include "cli/cli.h"
+#include "precond/probing.h"
+
+static mmk_status run(session *s)
+{
+    probe_options o;
+    TRY(probe_options_parse(s->ctx, s->settings.items, &o));
+    if (s->operand_count > 0 || !o.command || !o.pattern) {
+        if (o.pattern && strcmp(o.pattern, "-") == 0 &&
+            (s->operand_count == 0 || strcmp(s->operands[0], "-") == 0))
+            return FAIL(s->ctx, MMK_BAD_USAGE, "standard input can be read only once; name a file");
+        TRY(cli_read(s, 0));
+    }
+    TRY(mmk_probe(s->ctx, s->input, s->settings.items, &s->result));
+    return cli_write(s, s->result ? s->result : s->input);
+}
+
+int main(int argc, char **argv)
+{
+    static const tool mmprobe = {
+        .name = "mmprobe",
+        .summary = "Approximate a Schur complement, or another operator, by a sparse matrix,\n"
+                   "from its products with a few vectors.",
+        .example = "mmgen oseen -n 16 | mmprobe | mmprecond -p saddle | mmsolve > x.mtx",
+        .options = probe_option_table,
+        .run = run,
+    };
+    return cli_main(&mmprobe, argc, argv);
+}

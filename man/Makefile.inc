@@ -14,6 +14,7 @@ dist_man_MANS = \
 	man/mmorder-xpablo.1 \
 	man/mmoverlap-obgp.1 \
 	man/mmprecond.1 \
+	man/mmprobe.1 \
 	man/mmput.1 \
 	man/mmscale.1 \
 	man/mmsolve.1 \

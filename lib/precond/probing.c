@@ -59,7 +59,7 @@ static mmk_status find_shape(mmk_context *ctx, probing *p)
 
 static mmk_status color_pattern(mmk_context *ctx, probing *p)
 {
-    p->o.method = p->o.method == OPT_UNSET ? COLOR_GREEDY : p->o.method;
+    p->o.method = p->o.method == OPT_UNSET ? USUAL_COLORING : p->o.method;
     p->o.order = p->o.order == OPT_UNSET ? ORDER_NATURAL : p->o.order;
     return plan_color(ctx, &p->memory, (color_method)p->o.method, (vertex_order)p->o.order,
                       &p->plan);

@@ -7,6 +7,8 @@
 enum { OPERATOR_SCHUR, OPERATOR_MATRIX, OPERATOR_INVERSE };
 enum { USUAL_POWER = 1, USUAL_PATTERN_ROW = 200 };
 #define USUAL_SPLITTING "direct"
+/* On a grid, greedy colours repeat so regularly that the lumped errors add up. */
+#define USUAL_COLORING COLOR_BALANCED
 
 typedef struct {
     int kind, split, band, power, max_row, method, order, checks;

@@ -26,7 +26,7 @@ const option probe_option_table[] = {
     {"exact", OPT_FLAG, AT(exact),
      .help = "form the whole operator, from a vector for each column"},
     {"method", OPT_CHOICE, AT(method), COLOR_METHODS,
-     .help = "how to colour the pattern (default: greedy)"},
+     .help = "how to colour the pattern (default: balanced)"},
     {"order", OPT_CHOICE, AT(order), VERTEX_ORDERS, .help = "in which order (default: natural)"},
     {"symmetric", OPT_FLAG, AT(symmetric), .help = "make the result symmetric, or Hermitian"},
     {"checks", OPT_INTEGER, AT(checks), "N", "3", .max = 100,

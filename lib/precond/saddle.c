@@ -150,7 +150,7 @@ static mmk_status probe_schur(mmk_context *ctx, arena *memory, int power, bool h
     mmk_status status =
         pattern_of_schur(ctx, &scratch, &s->blocks, power, USUAL_PATTERN_ROW, &plan.pattern);
     if (status == MMK_OK)
-        status = plan_color(ctx, &scratch, COLOR_GREEDY, ORDER_NATURAL, &plan);
+        status = plan_color(ctx, &scratch, USUAL_COLORING, ORDER_NATURAL, &plan);
     probe_target target = {.blocks = &s->blocks, .f = s->solvers[SPLITTING]};
     if (status == MMK_OK)
         status = TYPED(probe_for)(ctx, memory, &plan, target, hermitian, &s->schur, &error);

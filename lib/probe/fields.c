@@ -6,33 +6,36 @@
 /* A diagonal entry over the largest entry of its row. */
 static const double NEGLIGIBLE = 1e-8, SMALL = 0.1;
 
-/* The sign of the diagonal entry's real part, or 0 if the entry is under this share. */
-static int diagonal_sign(const matrix *a, mmk_index i, double share)
+static mmk_index label_small(const matrix *a, double share, mmk_index *field)
 {
-    mmk_offset p = matrix_find(a, i, i);
-    if (p < 0 || matrix_magnitude(a, p) <= share * matrix_row_largest(a, i))
-        return 0;
-    return ((const double *)a->value)[a->field == MMK_COMPLEX ? 2 * p : p] < 0 ? -1 : 1;
+    mmk_index count = 0;
+    for (mmk_index i = 0; i < a->rows; i++) {
+        mmk_offset p = matrix_find(a, i, i);
+        count += field[i] = p < 0 || matrix_magnitude(a, p) <= share * matrix_row_largest(a, i);
+    }
+    return count;
 }
 
-/* The primal unknowns are those with the commoner sign, since a stabilised D has the other. */
-static mmk_index label_by_sign(const matrix *a, double share, mmk_index *field)
+/* A stabilised D has the opposite sign to A. The diagonal has no gaps. */
+static mmk_index label_rarer_sign(const matrix *a, mmk_index *field)
 {
-    mmk_index balance = 0, constraints = 0;
+    mmk_index negative = 0, parts = a->field == MMK_COMPLEX ? 2 : 1;
     for (mmk_index i = 0; i < a->rows; i++)
-        balance += field[i] = diagonal_sign(a, i, share);
-    for (mmk_index i = 0; i < a->rows; i++) {
-        field[i] = field[i] == (balance < 0 ? -1 : 1) ? PRIMAL : CONSTRAINT;
-        constraints += field[i] == CONSTRAINT;
-    }
-    return constraints;
+        negative += field[i] = ((const double *)a->value)[parts * matrix_find(a, i, i)] < 0;
+    if (negative <= a->rows / 2)
+        return negative;
+    for (mmk_index i = 0; i < a->rows; i++)
+        field[i] = !field[i];
+    return a->rows - negative;
 }
 
 mmk_index fields_detect(const matrix *a, mmk_index *field)
 {
-    mmk_index constraints = label_by_sign(a, NEGLIGIBLE, field);
+    mmk_index constraints = label_small(a, NEGLIGIBLE, field);
     if (constraints == 0)
-        constraints = label_by_sign(a, SMALL, field);
+        constraints = label_rarer_sign(a, field);
+    if (constraints == 0)
+        constraints = label_small(a, SMALL, field);
     return constraints <= a->rows / 2 ? constraints : 0;
 }
 

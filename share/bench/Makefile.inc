@@ -1,7 +1,7 @@
 # "make bench" alone needs PETSc, so its flags are looked up only then.
 EXTRA_DIST += \
     share/bench/bench.py share/bench/incomplete.py share/bench/low_rank.py share/bench/measure.py \
-    share/bench/schwarz.py share/bench/scipy_spilu.py
+    share/bench/probing.py share/bench/schwarz.py share/bench/scipy_spilu.py
 EXTRA_PROGRAMS = share/bench/cholmod_read share/bench/petsc_solve
 CLEANFILES += $(EXTRA_PROGRAMS)
 

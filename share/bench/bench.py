@@ -10,9 +10,10 @@ from pathlib import Path
 
 import incomplete
 import low_rank
+import probing
 import schwarz
 
-TABLES = {**schwarz.TABLES, **incomplete.TABLES, **low_rank.TABLES}
+TABLES = {**schwarz.TABLES, **incomplete.TABLES, **low_rank.TABLES, **probing.TABLES}
 
 
 def main() -> None:

@@ -27,6 +27,9 @@ make_seeds() {
         mmgen poisson -n 5 | mmorder-stripes --parts 3 | mmprecond -B -p $spec >"$1/binary/$spec"
         mmconvert --text "$1/binary/$spec" | sed '1,2d; /^%/!d' >"$1/attachments/$spec"
     done
+    printf %s saddle,split=4,splitting=ilu,splitting.level=1 >"$1/spec/saddle"
+    mmgen oseen -n 2 | mmprobe -q | mmorder-rcm | mmprecond -B >"$1/binary/saddle"
+    mmconvert --text "$1/binary/saddle" | sed '1,2d; /^%/!d' >"$1/attachments/saddle"
     mmconvert -B "$samples/harwell/hermitian.rb" >"$1/binary/complex"
     mmgen poisson -n 6 --dim 1 | mmscale | mmput -q colors <(seq 6) | mmput -q levels <(seq 6) |
         mmput rhs <(seq 6) | mmput -q fields <(echo 1 1 2 1 2 2) | sed '1,2d; /^%/!d' >"$1/attachments/put"

@@ -76,7 +76,7 @@ def test_the_schur_complement_is_probed_as_the_paper_says():
             for power in range(3):
                 h = abs(c) @ np.linalg.matrix_power(abs(a), power) @ abs(bt) + abs(d)
                 save("H", sp.csr_matrix(h))
-                run("mmcolor H -o Hc")
+                run("mmcolor --method balanced H -o Hc")
                 wanted = probed(s, h, get("colors", "Hc").ravel() - 1)
                 assert np.allclose(schur_of(f"{probe} --power {power}"), wanted, atol=1e-13)
                 assert np.allclose(schur_of(f"{probe} --pattern Hc"), wanted, atol=1e-13)
@@ -137,7 +137,7 @@ def test_dense_rows_do_not_blow_up_the_pattern():
     save("K", sp.bmat([[sp.diags([-1.0, 4, -1], [-1, 0, 1], (n, n)), c.T], [c, None]]))
     done = run("mmprobe K -B -o P")
     assert "cut back 1 of" in done.said and vectors(done) < 10
-    assert get("schur", "P").nnz < 5 * m
+    assert get("schur", "P").nnz < 7 * m
     refused("mmprobe K --exact", "limit", status=5)
     refused("mmprobe K --operator matrix --band 9999", "limit", status=5)
 

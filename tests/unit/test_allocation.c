@@ -143,8 +143,15 @@ static mmk_status cavity_flow(mmk_context *ctx, trial *p)
 {
     TRY(mmk_generate(ctx, "stokes", SETTINGS("size=2", "pattern=nine-point"), &p->piece));
     TRY(mmk_generate(ctx, "oseen", SETTINGS("size=2"), &p->stream));
+    mmk_stream_free(p->piece);
+    TRY(mmk_probe(ctx, p->stream, SETTINGS("command=cat"), &p->piece));
+    mmk_stream_free(p->piece);
+    TRY(mmk_probe(ctx, p->stream, SETTINGS("symmetric"), &p->piece));
+    TRY(mmk_order_rcm(ctx, p->stream, NULL));
+    TRY(mmk_scale(ctx, p->stream, SETTINGS("method=equilibrate")));
+    TRY(mmk_precondition(ctx, p->stream, SETTINGS(p->spec)));
     TRY(through_file(ctx, p));
-    return mmk_solve(ctx, p->stream, SETTINGS(p->spec), &p->solution);
+    return mmk_solve(ctx, p->stream, NULL, &p->solution);
 }
 
 static void fail_each(fixture *t, mmk_status (*steps)(mmk_context *, trial *), trial plan)
@@ -256,7 +263,7 @@ static void low_rank_methods(void **state)
 
 static void the_cavity(void **state)
 {
-    fail_each(*state, cavity_flow, (trial){.input = NULL, "precond=direct", "text"});
+    fail_each(*state, cavity_flow, (trial){.input = NULL, "precond=saddle,form=diagonal", "text"});
 }
 
 static void a_bundle(void **state)

@@ -10,6 +10,7 @@ include lib/order/Makefile.inc
 include lib/color/Makefile.inc
 include lib/gen/Makefile.inc
 include lib/factor/Makefile.inc
+include lib/multigrid/Makefile.inc
 include lib/krylov/Makefile.inc
 include lib/probe/Makefile.inc
 include lib/precond/Makefile.inc

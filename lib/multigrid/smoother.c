@@ -1,0 +1,135 @@
+/* Setting a smoother up; sweeps.c applies it. */
+#include "multigrid/smoother.h"
+
+#include <float.h>
+
+#include "base/threads.h"
+
+enum { LEAST_BLOCK_ENTRIES = 16384 };
+
+/* Row i is in block i >> shift. */
+typedef struct {
+    int shift, count;
+    int color[MOST_ROW_BLOCKS];
+} blocking;
+
+static mmk_index block_start(const blocking *b, int k, mmk_index n)
+{
+    return k < b->count ? (mmk_index)((mmk_offset)k << b->shift) : n;
+}
+
+static blocking color_blocks(mmk_context *ctx, const matrix *a)
+{
+    mmk_offset wanted = matrix_entries(a) / LEAST_BLOCK_ENTRIES;
+    wanted = wanted < 1 ? 1 : wanted < MOST_ROW_BLOCKS ? wanted : MOST_ROW_BLOCKS;
+    blocking b = {0};
+    while ((a->rows - 1) >> b.shift >= wanted)
+        b.shift++;
+    b.count = ((a->rows - 1) >> b.shift) + 1;
+    uint64_t reads[MOST_ROW_BLOCKS];
+#pragma omp parallel for schedule(static) num_threads(team_size(ctx, matrix_entries(a)))
+    for (int k = 0; k < b.count; k++) {
+        uint64_t set = 0;
+        mmk_offset end = a->start[block_start(&b, k + 1, a->rows)];
+        for (mmk_offset p = a->start[block_start(&b, k, a->rows)]; p < end; p++)
+            set |= (uint64_t)1 << (a->index[p] >> b.shift);
+        reads[k] = set;
+    }
+    for (int k = 0; k < b.count; k++) {
+        uint64_t taken = 0;
+        for (int l = 0; l < k; l++)
+            taken |= ((reads[k] >> l | reads[l] >> k) & 1) << b.color[l];
+        while (taken >> b.color[k] & 1)
+            b.color[k]++;
+    }
+    return b;
+}
+
+/* A row of U comes out descending, so either sweep meets the newest value of x last. */
+static bool fill_block(const matrix *a, const blocking *b, row_lengths *lengths, row_block *block)
+{
+    const scalar *value = a->value;
+    const int shift = b->shift, own = b->color[block->first >> shift];
+    short_entry *lower = block->lower, *upper = block->upper_end;
+    bool fits = true;
+    for (mmk_index i = block->first; i < block->end; i++) {
+        const short_entry *lower_before = lower, *upper_before = upper;
+        for (mmk_offset p = a->start[i], end = a->start[i + 1]; p < end; p++) {
+            mmk_index j = a->index[p];
+            if (j == i || value[p] == 0)
+                continue;
+            fits &= rough_magnitude(value[p]) <= FLT_MAX;
+            int color = b->color[j >> shift];
+            *((color == own ? j < i : color < own) ? lower++ : --upper) =
+                (short_entry){j, (short_scalar)value[p]};
+        }
+        lengths[i] =
+            (row_lengths){(mmk_index)(lower - lower_before), (mmk_index)(upper_before - upper)};
+    }
+    block->lower_end = lower;
+    block->upper = upper;
+    return fits;
+}
+
+mmk_status smoother_split(mmk_context *ctx, arena *memory, const matrix *a, smoother *s)
+{
+    s->n = a->rows;
+    s->entries = matrix_entries(a);
+    s->lengths = ARENA_NEW(memory, s->n, row_lengths);
+    short_entry *entries = ARENA_NEW(memory, s->entries - s->n, short_entry);
+    if (memory->failed)
+        return OUT_OF_MEMORY(ctx);
+    blocking b = color_blocks(ctx, a);
+    int placed = 0;
+    for (s->colors = 0; placed < b.count; s->color_start[++s->colors] = placed) {
+        for (int k = 0; k < b.count; k++) {
+            mmk_index first = block_start(&b, k, s->n), end = block_start(&b, k + 1, s->n);
+            if (b.color[k] == s->colors)
+                s->blocks[placed++] = (row_block){first, end, entries + (a->start[first] - first),
+                                                  .upper_end = entries + (a->start[end] - end)};
+        }
+    }
+    bool fits = true;
+#pragma omp parallel for schedule(dynamic) reduction(&& : fits)                                    \
+    num_threads(team_size(ctx, s->entries))
+    for (int k = 0; k < b.count; k++)
+        fits = fill_block(a, &b, s->lengths, &s->blocks[k]) && fits;
+    return fits ? MMK_OK : MMK_BREAKDOWN;
+}
+
+mmk_status smoother_set_pivots(mmk_context *ctx, arena *memory, const scalar *pivot, smoother *s)
+{
+    if (!(s->inverse = ARENA_NEW(memory, s->n, scalar)))
+        return OUT_OF_MEMORY(ctx);
+    bool same = true;
+#pragma omp parallel for schedule(static) reduction(&& : same) num_threads(team_size(ctx, s->n))
+    for (mmk_index i = 0; i < s->n; i++) {
+        s->inverse[i] = 1 / pivot[i];
+        same = same && pivot[i] == s->diagonal[i];
+    }
+    s->pivot = same ? s->diagonal : pivot;
+    return MMK_OK;
+}
+
+mmk_status smoother_choose_pivots(mmk_context *ctx, arena *memory, const matrix *a, bool hermitian,
+                                  double omega, smoother *s)
+{
+    if (omega == 1 || (isnan(omega) && hermitian && s->kind == SMOOTH_GAUSS_SEIDEL))
+        return smoother_set_pivots(ctx, memory, s->diagonal, s);
+    scalar *pivot = ARENA_NEW(memory, s->n, scalar);
+    if (!pivot)
+        return OUT_OF_MEMORY(ctx);
+    /* Any share above a half makes Jacobi's method converge on a positive definite matrix. */
+    const double share = s->kind == SMOOTH_JACOBI ? 0.625 : 0.5;
+    const scalar *value = a->value;
+#pragma omp parallel for schedule(static) num_threads(team_size(ctx, s->entries))
+    for (mmk_index i = 0; i < s->n; i++) {
+        double total = 0;
+        for (mmk_offset p = a->start[i]; p < a->start[i + 1]; p++)
+            total += magnitude(value[p]);
+        pivot[i] = isnan(omega)
+                       ? s->diagonal[i] * larger(1, share * total / magnitude(s->diagonal[i]))
+                       : s->diagonal[i] / omega;
+    }
+    return smoother_set_pivots(ctx, memory, pivot, s);
+}

@@ -1,0 +1,141 @@
+/* Relaxation. From a zero start a forward sweep reads only L, and its residual only U, so the usual
+ * cycle passes over a level's matrix twice in all. */
+#include "base/simd.h"
+#include "base/threads.h"
+#include "multigrid/smoother.h"
+
+typedef struct {
+    const smoother *s;
+    const scalar *b;
+    scalar *x, *out;
+} operands;
+
+typedef void block_step(operands o, row_block block);
+
+INLINED scalar subtract_row(scalar sum, const short_entry *e, mmk_index length, const scalar *x)
+{
+    for (mmk_index k = 0; k < length; k++)
+        sum -= (scalar)e[k].value * x[e[k].index];
+    return sum;
+}
+
+/* ((E - D) x)(i) */
+INLINED scalar excess(const smoother *s, const scalar *x, mmk_index i)
+{
+    return s->pivot == s->diagonal ? 0 : (s->pivot[i] - s->diagonal[i]) * x[i];
+}
+
+/* x = (E + L)^-1 b */
+static void forward_from_zero(operands o, row_block block)
+{
+    const short_entry *lower = block.lower;
+    for (mmk_index i = block.first; i < block.end; lower += o.s->lengths[i++].lower)
+        o.x[i] = o.s->inverse[i] * subtract_row(o.b[i], lower, o.s->lengths[i].lower, o.x);
+}
+
+/* out = b - A x, for that x. */
+static void residual_from_zero(operands o, row_block block)
+{
+    const short_entry *upper = block.upper_end;
+    for (mmk_index i = block.first; i < block.end; i++) {
+        upper -= o.s->lengths[i].upper;
+        o.out[i] = subtract_row(excess(o.s, o.x, i), upper, o.s->lengths[i].upper, o.x);
+    }
+}
+
+/* x += (E + L)^-1 (b - A x) */
+static void forward(operands o, row_block block)
+{
+    const short_entry *lower = block.lower, *upper = block.upper_end;
+    for (mmk_index i = block.first; i < block.end; i++) {
+        row_lengths length = o.s->lengths[i];
+        upper -= length.upper;
+        scalar sum = subtract_row(o.b[i] + excess(o.s, o.x, i), upper, length.upper, o.x);
+        o.x[i] = o.s->inverse[i] * subtract_row(sum, lower, length.lower, o.x);
+        lower += length.lower;
+    }
+}
+
+/* out = x += (E + U)^-1 (b - A x) */
+static void backward(operands o, row_block block)
+{
+    const short_entry *lower = block.lower_end, *upper = block.upper;
+    for (mmk_index i = block.end - 1; i >= block.first; i--) {
+        row_lengths length = o.s->lengths[i];
+        lower -= length.lower;
+        scalar sum = subtract_row(o.b[i] + excess(o.s, o.x, i), lower, length.lower, o.x);
+        o.out[i] = o.x[i] = o.s->inverse[i] * subtract_row(sum, upper, length.upper, o.x);
+        upper += length.upper;
+    }
+}
+
+/* out = b - A x */
+static void residual(operands o, row_block block)
+{
+    const short_entry *lower = block.lower, *upper = block.upper_end;
+    for (mmk_index i = block.first; i < block.end; i++) {
+        row_lengths length = o.s->lengths[i];
+        upper -= length.upper;
+        scalar sum = subtract_row(o.b[i] - o.s->diagonal[i] * o.x[i], lower, length.lower, o.x);
+        o.out[i] = subtract_row(sum, upper, length.upper, o.x);
+        lower += length.lower;
+    }
+}
+
+/* out = x + E^-1 b, where no x stands for zero. */
+static void add_scaled(operands o, row_block block)
+{
+    for (mmk_index i = block.first; i < block.end; i++)
+        o.out[i] = (o.x ? o.x[i] : 0) + o.s->inverse[i] * o.b[i];
+}
+
+typedef enum { ANY_ORDER, ASCENDING, DESCENDING } color_order;
+
+static void run(mmk_context *ctx, block_step *step, color_order order, operands o)
+{
+    const smoother *s = o.s;
+    const int count = s->color_start[s->colors], stages = order == ANY_ORDER ? 1 : s->colors;
+#pragma omp parallel num_threads(stages < count ? team_size(ctx, s->entries) : 1)
+    for (int stage = 0; stage < stages; stage++) {
+        int color = order == DESCENDING ? stages - 1 - stage : stage;
+        int end = order == ANY_ORDER ? count : s->color_start[color + 1];
+#pragma omp for schedule(dynamic)
+        for (int k = s->color_start[color]; k < end; k++)
+            step(o, s->blocks[k]);
+    }
+}
+
+static void jacobi(mmk_context *ctx, operands o, scalar *r)
+{
+    run(ctx, residual, ANY_ORDER, (operands){o.s, o.b, o.x, r});
+    run(ctx, add_scaled, ANY_ORDER, (operands){o.s, r, o.x, o.out});
+}
+
+void smoother_before(mmk_context *ctx, const smoother *s, bool fresh, const scalar *b, scalar *x,
+                     scalar *r)
+{
+    const operands o = {s, b, x, x};
+    for (int k = 0; k < s->sweeps; k++) {
+        bool zero = fresh && k == 0;
+        if (s->kind == SMOOTH_GAUSS_SEIDEL)
+            run(ctx, zero ? forward_from_zero : forward, ASCENDING, o);
+        else if (zero)
+            run(ctx, add_scaled, ANY_ORDER, (operands){s, b, NULL, x});
+        else
+            jacobi(ctx, o, r);
+    }
+    bool shortcut = fresh && s->sweeps == 1 && s->kind == SMOOTH_GAUSS_SEIDEL;
+    run(ctx, shortcut ? residual_from_zero : residual, ANY_ORDER, (operands){s, b, x, r});
+}
+
+void smoother_after(mmk_context *ctx, const smoother *s, const scalar *b, scalar *x, scalar *r,
+                    scalar *out)
+{
+    for (int k = 1; k <= s->sweeps; k++) {
+        const operands o = {s, b, x, k == s->sweeps ? out : x};
+        if (s->kind == SMOOTH_GAUSS_SEIDEL)
+            run(ctx, backward, DESCENDING, o);
+        else
+            jacobi(ctx, o, r);
+    }
+}

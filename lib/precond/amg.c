@@ -1,0 +1,126 @@
+/* M^-1 is one cycle of smoothed aggregation multigrid. */
+#include "precond/amg.h"
+
+static const option amg_options[] = {
+    {"smoother", OPT_CHOICE, offsetof(multigrid_options, smoother), "gauss-seidel|jacobi",
+     "gauss-seidel", .help = "the relaxation on each level"},
+    {"sweeps", OPT_INTEGER, offsetof(multigrid_options, sweeps), "N", "1", .min = 1, .max = 100,
+     .help = "its steps before the coarse correction, and after"},
+    {"omega", OPT_REAL, offsetof(multigrid_options, omega), "W", .min = 1e-6, .max = 2,
+     .help = "its weight (default: a safe one for each row)"},
+    {"cycle", OPT_CHOICE, offsetof(multigrid_options, cycle), "v|w", "v",
+     .help = "visit each coarser level once or twice"},
+    {"strength", OPT_REAL, offsetof(multigrid_options, strength), "T", "0.25", .max = 0.99,
+     .help = "a coupling is strong above this share of its row's strongest"},
+    {"coarsest", OPT_INTEGER, offsetof(multigrid_options, coarsest), "N", "100", .min = 1,
+     .max = LARGEST_INVERSE, .help = "invert a level of at most this many unknowns"},
+    {0}};
+
+static mmk_status build_levels(mmk_context *ctx, const precond_setup *setup, amg *state, matrix *b)
+{
+    const matrix *a = setup->a;
+    scalar *diagonal = ARENA_NEW(setup->memory, a->rows, scalar);
+    if (!diagonal)
+        return OUT_OF_MEMORY(ctx);
+    mmk_index zero = extract_diagonal(ctx, a, diagonal);
+    if (zero >= 0)
+        return FAIL(ctx, MMK_BREAKDOWN,
+                    "%s: row %d has a zero on the diagonal; mmscale moves large entries there",
+                    state->grids.coarse_only ? "coarse=aggregation" : "amg",
+                    permuted(setup->row_names, zero) + 1);
+    transformation earlier = {0};
+    if (setup->structure && setup->structure->body.rows == a->rows)
+        earlier = stream_transformation(setup->structure);
+    TRY(preparation_choose(ctx, setup->memory, a, diagonal, state->grids.hermitian, &earlier,
+                           &state->how));
+    TRY(preparation_apply(ctx, a, &state->how, b));
+    if (!b->borrowed && (zero = extract_diagonal(ctx, b, diagonal)) >= 0)
+        return FAIL(ctx, MMK_BREAKDOWN,
+                    "multigrid: the diagonal entry of row %d underflows; run mmscale first",
+                    permuted(setup->row_names, permuted(state->how.order, zero)) + 1);
+    return multigrid_build(ctx, setup->memory, b, diagonal, &state->grids);
+}
+
+static mmk_status load_levels(mmk_context *ctx, const precond_setup *setup, amg *state, matrix *b)
+{
+    TRY(amg_load_preparation(ctx, setup, &state->how));
+    TRY(preparation_apply(ctx, setup->a, &state->how, b));
+    return amg_load_levels(ctx, setup, b, &state->grids);
+}
+
+static mmk_offset stored_numbers(const multigrid *g)
+{
+    mmk_offset total = 0;
+    for (int k = 0; k < g->count; k++) {
+        const grid_level *l = g->levels[k];
+        total += l->smoother.entries + matrix_entries(&l->inverse);
+        if (k + 1 < g->count)
+            total += 2 * l->r.start[l->r.rows];
+    }
+    return total;
+}
+
+static mmk_status make(mmk_context *ctx, const precond_setup *setup, const multigrid_options *o,
+                       bool coarse_only, precond *m)
+{
+    amg *state = m->state = ARENA_ZEROED(setup->memory, 1, amg);
+    if (!state)
+        return OUT_OF_MEMORY(ctx);
+    state->grids =
+        (multigrid){.options = *o,
+                    .hermitian = !setup->stored && precond_matrix_is_hermitian(ctx, setup),
+                    .keeps_matrices = setup->use == USE_STORE,
+                    .coarse_only = coarse_only};
+    matrix b = {0};
+    mmk_status status = (setup->stored ? load_levels : build_levels)(ctx, setup, state, &b);
+    matrix_free(&b);
+    TRY(status);
+    const preparation *how = &state->how;
+    m->frame = (frame){how->order, how->order, how->left, how->right};
+    m->entries = stored_numbers(&state->grids);
+    m->symmetric = state->grids.hermitian;
+    return MMK_OK;
+}
+
+static mmk_status make_cycle(mmk_context *ctx, const precond_setup *setup, precond *m)
+{
+    return make(ctx, setup, m->spec->options, false, m);
+}
+
+static void apply(mmk_context *ctx, const precond *m, void *x)
+{
+    multigrid_cycle(ctx, &((const amg *)m->state)->grids, x);
+}
+
+static void report(const precond *m, double nonzeros, json *j)
+{
+    const multigrid *g = &((const amg *)m->state)->grids;
+    double entries = 0;
+    json_open(j, "level_sizes", '[');
+    for (int k = 0; k < g->count; k++) {
+        json_integer(j, NULL, g->levels[k]->n);
+        entries += (double)g->levels[k]->entries;
+    }
+    json_close(j, ']');
+    json_number(j, "operator_complexity", entries / nonzeros);
+}
+
+const precond_method TYPED(amg_method) = {
+    .name = "amg",
+    .summary = "smoothed aggregation multigrid, for elliptic problems",
+    .options = amg_options,
+    .options_size = sizeof(multigrid_options),
+    .build = make_cycle,
+    .load = make_cycle,
+    .save = amg_save,
+    .apply = apply,
+    .report = report,
+};
+
+mmk_status amg_make_correction(mmk_context *ctx, const precond_setup *setup, precond *m)
+{
+    multigrid_options usual;
+    options_set_defaults(amg_options, &usual);
+    *m = (precond){.method = &TYPED(amg_method), .n = setup->a->rows};
+    return make(ctx, setup, &usual, true, m);
+}

@@ -10,6 +10,7 @@ plain_sources += \
     lib/precond/store.c lib/precond/store.h
 scalar_sources += \
     lib/precond/additive.c \
+    lib/precond/amg.c lib/precond/amg.h lib/precond/amg_store.c \
     lib/precond/apply.c lib/precond/apply.h \
     lib/precond/auto.c \
     lib/precond/damping.c lib/precond/damping.h \

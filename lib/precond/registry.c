@@ -23,6 +23,7 @@
     ROW(mslr)                                                                                      \
     ROW(smlr)                                                                                      \
     ROW(saddle)                                                                                    \
+    ROW(amg)                                                                                       \
     ROW(auto)
 
 #define DECLARE(name) extern const precond_method name##_method_real, name##_method_complex;

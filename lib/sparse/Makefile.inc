@@ -8,5 +8,6 @@ plain_sources += \
     lib/sparse/scaling.c lib/sparse/scaling.h \
     lib/sparse/symmetry.c lib/sparse/symmetry.h
 scalar_sources += \
+    lib/sparse/multiply.c lib/sparse/multiply.h \
     lib/sparse/product.c lib/sparse/product.h \
     lib/sparse/vector.c lib/sparse/vector.h

@@ -34,6 +34,7 @@ typedef struct {
     const mmk_stream *stream;
     sink *output;
     symmetry_kind symmetry;
+    bool pattern; /* the values are left out */
     batch *filling, *formatted;
 } writer;
 
@@ -112,8 +113,8 @@ static char *format_entries(char *out, const writer *w, mmk_offset p, mmk_offset
                 continue;
             memcpy(out, row, 16);
             out = format_integer(out + length, a->index[p] + 1);
-            *out++ = ' ';
-            out = format_value(out, a, p);
+            *out++ = w->pattern ? '\n' : ' ';
+            out = w->pattern ? out : format_value(out, a, p);
         }
     }
     return out;
@@ -200,8 +201,8 @@ static mmk_status write_all(mmk_context *ctx, writer *w)
 {
     const mmk_stream *s = w->stream;
     text_printf(&w->filling->words, "%%%%MatrixMarket matrix %s %s %s\n",
-                s->body.start ? "coordinate" : "array", field_names[s->body.field],
-                symmetry_names[w->symmetry]);
+                s->body.start ? "coordinate" : "array",
+                w->pattern ? "pattern" : field_names[s->body.field], symmetry_names[w->symmetry]);
     header_describe_stream(&w->filling->words, s, !s->bare);
     for (int64_t k = 0; k < s->attachment_count; k++) {
         TRY(add_attachment(ctx, w, &s->attachments[k]));
@@ -228,10 +229,23 @@ static symmetry_kind banner_symmetry(mmk_context *ctx, const mmk_stream *s)
     return holds ? s->symmetry : SYMMETRY_GENERAL;
 }
 
+/* Whether the body came as a pattern, and no step has given it a value but 1. */
+static bool is_pattern(const mmk_stream *s)
+{
+    const matrix *a = &s->body;
+    if (s->values != VALUES_PATTERN || !a->start || a->field != MMK_REAL ||
+        (s->symmetry != SYMMETRY_GENERAL && s->symmetry != SYMMETRY_SYMMETRIC))
+        return false;
+    for (mmk_offset p = 0; p < matrix_entries(a); p++)
+        if (((const double *)a->value)[p] != 1)
+            return false;
+    return true;
+}
+
 mmk_status text_write(mmk_context *ctx, sink *output, const mmk_stream *s)
 {
     batch batches[2] = {{.buffer = NEW(BATCH_BYTES, char)}, {.buffer = NEW(BATCH_BYTES, char)}};
-    writer w = {s, output, banner_symmetry(ctx, s), &batches[0], &batches[1]};
+    writer w = {s, output, banner_symmetry(ctx, s), is_pattern(s), &batches[0], &batches[1]};
     mmk_status status =
         batches[0].buffer && batches[1].buffer ? write_all(ctx, &w) : OUT_OF_MEMORY(ctx);
     for (int k = 0; k < 2; k++) {

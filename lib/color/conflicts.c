@@ -64,9 +64,7 @@ mmk_status conflicts_within(mmk_context *ctx, arena *memory, const adjacency *a,
 static mmk_index grow_clique(const conflicts *g, mmk_index *joined)
 {
     const lists *rows = &g->rows;
-    mmk_index seed = 0, others = 0;
-    while (list_length(rows, seed) < g->longest)
-        seed++;
+    mmk_index seed = conflicts_longest_row(g), others = 0;
     memset(joined, 0, (size_t)g->n * sizeof *joined);
     for (mmk_offset p = rows->start[seed]; p < rows->start[seed + 1]; p++) {
         mmk_index v = rows->index[p];

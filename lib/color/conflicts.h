@@ -26,6 +26,15 @@ typedef struct {
     mmk_index longest; /* the length of the longest row */
 } conflicts;
 
+/* The first of the longest rows; there is a row. */
+static inline mmk_index conflicts_longest_row(const conflicts *g)
+{
+    mmk_index i = 0;
+    while (list_length(&g->rows, i) < g->longest)
+        i++;
+    return i;
+}
+
 /* These borrow from their argument and from `memory`. */
 
 /* The column intersection graph of a pattern, whose values are not read. */

@@ -10,12 +10,21 @@ static mmk_status color_by_edges(mmk_context *ctx, arena *scratch, const conflic
     if (!denied_on)
         return OUT_OF_MEMORY(ctx);
     lists rows = g->rows;
+    mmk_index reach = 0; /* no vertex past this has a colour */
     for (mmk_index turn = 1, n = g->n; turn <= n; turn++) {
-        mmk_index v = sequence[turn - 1], c = 0;
-        for (mmk_offset p = rows.start[v], end = rows.start[v + 1]; p < end; p++)
-            denied_on[color[rows.index[p]] + 1] = turn;
-        while (denied_on[c + 1] == turn)
-            c++;
+        mmk_index v = sequence[turn - 1];
+        const mmk_index *first = rows.index + rows.start[v], *end = rows.index + rows.start[v + 1];
+        reach = v > reach ? v : reach;
+        uint64_t denied = 0; /* bit c + 1, for the colours that fit */
+        for (const mmk_index *u = first; u < end && *u <= reach; u++)
+            denied |= color[*u] < 63 ? (uint64_t)1 << (color[*u] + 1) : 0;
+        mmk_index c = __builtin_ctzll(~(denied >> 1));
+        if (c == 63) {
+            for (const mmk_index *u = first; u < end; u++)
+                denied_on[color[*u] + 1] = turn;
+            while (denied_on[c + 1] == turn)
+                c++;
+        }
         color[v] = c;
     }
     return MMK_OK;

@@ -11,7 +11,7 @@ static mmk_status resize(mmk_context *ctx, palette *p, mmk_index words)
     const lists *rows = &p->g->rows;
     mmk_offset size = 0;
     for (mmk_index i = 0; i < rows->count; i++) {
-        bool kept = p->g->cliques && list_length(rows, i) >= words;
+        bool kept = p->g->cliques && list_length(rows, i) / 4 >= words;
         p->place[i] = kept ? size : -1;
         size += kept ? words : 0;
     }

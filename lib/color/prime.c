@@ -10,7 +10,6 @@ typedef struct {
     mmk_index *long_rows, long_count;
     mmk_offset *holder; /* of each residue: the entry that last had it, for any prime */
     mmk_index suspect;  /* the long row that defeated the last prime */
-    mmk_index pair[2];  /* the two vertices with which it did so, or -1 */
 } search;
 
 static void list_differences(search *s)
@@ -48,19 +47,34 @@ static bool is_prime(mmk_index p)
     return true;
 }
 
-/* A vertex that clashed for one prime is likely to for the next, which saves a pass over a dense
- * row. The look-ups are kept cheaper than that pass. */
-static bool clashes_again(const search *s, mmk_index p)
+/* The first entry from `low` up to `end` that is at least `least`, or else `end`. */
+static const mmk_index *first_from(const mmk_index *low, const mmk_index *end, int64_t least)
 {
-    const lists *rows = &s->g->rows;
-    const matrix pattern = {.start = (mmk_offset *)rows->start, .index = (mmk_index *)rows->index};
-    mmk_index i = s->long_rows[s->suspect];
-    if (s->pair[0] < 0 || s->g->n / p > list_length(rows, i) / 64)
-        return false;
-    for (int k = 0; k < 2; k++)
-        for (int64_t v = s->pair[k] % p; v < s->g->n; v += p)
-            if (v != s->pair[k] && matrix_find(&pattern, i, (mmk_index)v) >= 0)
+    while (low < end) {
+        const mmk_index *middle = low + (end - low) / 2;
+        if (*middle < least)
+            low = middle + 1;
+        else
+            end = middle;
+    }
+    return low;
+}
+
+/* Look for two entries a multiple of p apart, with two cursors that leap over each other. In a
+ * dense row this soon succeeds, or else it gives up at about the cost of a pass over the row. */
+static bool leaps_to_clash(const mmk_index *first, const mmk_index *end, mmk_index p)
+{
+    int64_t leaps = (end - first) / 32;
+    for (int64_t gap = p; gap <= end[-1] - *first; gap += p) {
+        const mmk_index *low = first, *high = first;
+        while ((high = first_from(high, end, *low + gap)) < end) {
+            low = first_from(low, high, *high - gap);
+            if (*low + gap == *high)
                 return true;
+            if (--leaps < 0)
+                return false;
+        }
+    }
     return false;
 }
 
@@ -70,14 +84,13 @@ static bool row_clashes(search *s, mmk_index i, mmk_index p)
     mmk_offset first = s->g->rows.start[i], end = s->g->rows.start[i + 1];
     if (index[end - 1] - index[first] < p)
         return false;
+    if (leaps_to_clash(index + first, index + end, p))
+        return true;
     for (mmk_offset q = first; q < end; q++) {
         mmk_index residue = index[q] % p;
         mmk_offset earlier = s->holder[residue];
-        if (earlier >= first && earlier < q && index[earlier] % p == residue) {
-            s->pair[0] = index[earlier];
-            s->pair[1] = index[q];
+        if (earlier >= first && earlier < q && index[earlier] % p == residue)
             return true;
-        }
         s->holder[residue] = q;
     }
     return false;
@@ -85,8 +98,6 @@ static bool row_clashes(search *s, mmk_index i, mmk_index p)
 
 static bool long_rows_clash(search *s, mmk_index p)
 {
-    if (s->long_count && clashes_again(s, p))
-        return true;
     for (mmk_index k = 0; k < s->long_count; k++) {
         if (row_clashes(s, s->long_rows[s->suspect], p))
             return true;
@@ -97,7 +108,7 @@ static bool long_rows_clash(search *s, mmk_index p)
 
 mmk_status color_prime(mmk_context *ctx, arena *scratch, const conflicts *g, mmk_index *color)
 {
-    search s = {.g = g, .pair = {-1, -1}};
+    search s = {.g = g};
     s.is_difference = ARENA_ZEROED(scratch, g->n, bool);
     s.long_rows = ARENA_NEW(scratch, g->rows.start[g->rows.count] / SHORT_ROW, mmk_index);
     s.holder = ARENA_ZEROED(scratch, g->longest > SHORT_ROW ? g->n : 0, mmk_offset);

@@ -1,30 +1,41 @@
 #include "color/sequence.h"
 
+#include <string.h>
+
 #include "color/neighbors.h"
 
 typedef struct {
-    mmk_index next, previous;
-} node;
+    mmk_index vertex, below;
+} cell;
 
-/* A ring of vertices for each key, newest first. The head of ring k is node n + k. */
 typedef struct {
-    mmk_index n, *key;
-    node *nodes;
+    mmk_index key, cell;
+} standing;
+
+/* A stack of vertices for each key. The stacks share n cells, so they never grow. */
+typedef struct {
+    mmk_index *top; /* -1 if empty */
+    cell *cells;
+    standing *vertices;
 } buckets;
 
-static inline void push(buckets *b, mmk_index v, mmk_index key)
+static inline void push(buckets b, mmk_index v, mmk_index key, mmk_index vacant)
 {
-    mmk_index head = b->n + key, first = b->nodes[head].next;
-    b->key[v] = key;
-    b->nodes[v] = (node){first, head};
-    b->nodes[first].previous = b->nodes[head].next = v;
+    b.vertices[v] = (standing){key, vacant};
+    b.cells[vacant] = (cell){v, b.top[key]};
+    b.top[key] = vacant;
 }
 
-static inline void detach(buckets *b, mmk_index v)
+/* The top vertex of v's stack takes v's place. Returns the cell that this leaves vacant. */
+static inline mmk_index pull(buckets b, mmk_index v)
 {
-    node own = b->nodes[v];
-    b->nodes[own.previous].next = own.next;
-    b->nodes[own.next].previous = own.previous;
+    standing own = b.vertices[v];
+    mmk_index vacant = b.top[own.key];
+    cell top = b.cells[vacant];
+    b.top[own.key] = top.below;
+    b.cells[own.cell].vertex = top.vertex;
+    b.vertices[top.vertex].cell = own.cell;
+    return vacant;
 }
 
 static mmk_index largest_of(mmk_index n, const mmk_index *key)
@@ -51,29 +62,38 @@ static mmk_status largest_first(mmk_context *ctx, arena *scratch, mmk_index n,
     return MMK_OK;
 }
 
-static mmk_status eliminate(mmk_context *ctx, arena *scratch, neighbors *w, mmk_index *key,
-                            mmk_index step, mmk_index *sequence)
+/* Remove the vertices one by one, adding `step` to the keys of the neighbours that remain. With -1
+ * the least key goes next, and the sequence fills from its end; with 1 the greatest. The sequence
+ * comes in holding the keys. */
+static mmk_status eliminate(mmk_context *ctx, arena *scratch, neighbors *w, mmk_index step,
+                            mmk_index *sequence)
 {
-    mmk_index n = w->g->n, at = 0, rings = step < 0 ? largest_of(n, key) + 1 : n + 1;
-    buckets b = {n, key, ARENA_NEW(scratch, (int64_t)n + rings, node)};
-    if (!b.nodes)
+    mmk_index n = w->g->n, at = 0, first = n - 1;
+    if (step > 0 && !w->g->cliques) /* where the degrees cost nothing, start from the highest */
+        first = conflicts_longest_row(w->g);
+    buckets b = {ARENA_NEW(scratch, n + 1, mmk_index), ARENA_NEW(scratch, n, cell),
+                 ARENA_NEW(scratch, n, standing)};
+    if (scratch->failed)
         return OUT_OF_MEMORY(ctx);
-    for (mmk_index head = n; head < n + rings; head++)
-        b.nodes[head] = (node){head, head};
-    for (mmk_index v = 0; v < n; v++)
-        push(&b, v, key[v]);
+    mmk_index stacks = largest_of(n, sequence) + 1; /* those that have been set up */
+    memset(b.top, -1, (size_t)stacks * sizeof *b.top);
     for (mmk_index k = 0; k < n; k++) {
-        while (b.nodes[n + at].next >= n)
+        mmk_index v = k == n - 1 ? first : k == first ? n - 1 : k;
+        push(b, v, sequence[v], k);
+    }
+    for (mmk_index k = 0; k < n; k++) {
+        while (b.top[at] < 0)
             at -= step;
-        mmk_index v = b.nodes[n + at].next;
+        mmk_index v = b.cells[b.top[at]].vertex;
         sequence[step < 0 ? n - 1 - k : k] = v;
-        detach(&b, v);
+        pull(b, v);
+        at = at + step < 0 ? 0 : at + step;
+        if (at == stacks)
+            b.top[stacks++] = -1;
         for (mmk_index m = 0, count = neighbors_remove(w, v); m < count; m++) {
-            mmk_index u = w->found[m];
-            detach(&b, u);
-            push(&b, u, key[u] + step);
+            mmk_index u = w->found[m], key = b.vertices[u].key + step;
+            push(b, u, key, pull(b, u));
         }
-        at += at + step >= 0 ? step : 0;
     }
     return MMK_OK;
 }
@@ -83,15 +103,19 @@ static mmk_status order_by_degree(mmk_context *ctx, arena *scratch, const confli
 {
     neighbors w;
     TRY(neighbors_new(ctx, scratch, g, &w));
-    mmk_index *key = ARENA_ZEROED(scratch, g->n, mmk_index);
-    if (!key)
+    if (order == ORDER_INCIDENCE) {
+        memset(sequence, 0, (size_t)g->n * sizeof *sequence);
+        return eliminate(ctx, scratch, &w, 1, sequence);
+    }
+    if (order == ORDER_SMALLEST_LAST) {
+        neighbors_count(&w, sequence);
+        return eliminate(ctx, scratch, &w, -1, sequence);
+    }
+    mmk_index *degree = ARENA_NEW(scratch, g->n, mmk_index);
+    if (!degree)
         return OUT_OF_MEMORY(ctx);
-    if (order == ORDER_INCIDENCE)
-        return eliminate(ctx, scratch, &w, key, 1, sequence);
-    TRY(neighbors_count(ctx, scratch, &w, key));
-    if (order == ORDER_SMALLEST_LAST)
-        return eliminate(ctx, scratch, &w, key, -1, sequence);
-    return largest_first(ctx, scratch, g->n, key, sequence);
+    neighbors_count(&w, degree);
+    return largest_first(ctx, scratch, g->n, degree, sequence);
 }
 
 mmk_status sequence_vertices(mmk_context *ctx, const conflicts *g, vertex_order order,

@@ -1,4 +1,4 @@
-/* The orders in which to colour vertices (Coleman and More, 1983). */
+/* The orders in which to colour vertices (Coleman and More, 1983). Ties fall as in ColPack. */
 #ifndef MMK_COLOR_SEQUENCE_H
 #define MMK_COLOR_SEQUENCE_H
 

@@ -8,12 +8,14 @@ import argparse
 import tempfile
 from pathlib import Path
 
+import coloring
 import incomplete
 import low_rank
 import probing
 import schwarz
 
-TABLES = {**schwarz.TABLES, **incomplete.TABLES, **low_rank.TABLES, **probing.TABLES}
+TABLES = {**schwarz.TABLES, **incomplete.TABLES, **low_rank.TABLES, **coloring.TABLES,
+          **probing.TABLES}
 
 
 def main() -> None:

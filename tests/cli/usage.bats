@@ -40,7 +40,7 @@ source "$BATS_TEST_DIRNAME/common.bash"
         'mmorder-xpablo --gamma 1 --gamma-fraction 0.5' 'mmscale -B --text' \
         'mmorder-metis --parts 0' 'mmorder-metis --parts 2.5' 'mmorder-rcm --parts 2' \
         'mmorder-upablo --min-block 9 --max-block 8' 'mmorder-upablo --criterion "fc or"' \
-        'mmorder-hid --levels 0' mmcolor 'mmcolor --graph nothing' \
+        'mmorder-hid --levels 0' 'mmcolor --distance 2' 'mmcolor --graph nothing' \
         'mmsolve -p none --precond-from A.mtx'; do
         fails 2 ' --' "$command </dev/null"
     done

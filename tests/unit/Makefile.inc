@@ -19,6 +19,9 @@ unit_tests += tests/unit/test_allocation
 tests_unit_test_allocation_LDADD = $(UNIT_LIBS) -lsuitesparseconfig
 tests_unit_test_allocation_LDFLAGS = -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=strdup
 
+unit_tests += tests/unit/test_columns
+tests_unit_test_columns_LDADD = $(UNIT_LIBS)
+
 unit_tests += tests/unit/test_damage
 tests_unit_test_damage_LDADD = $(UNIT_LIBS)
 

@@ -4,6 +4,7 @@
 #include <SuiteSparse_config.h>
 #include <unistd.h>
 
+#include "color/columns.h"
 #include "order/separator.h"
 #include "support.h"
 
@@ -99,6 +100,30 @@ static mmk_status dissected(mmk_context *ctx, trial *p)
     TRY(mmk_write(ctx, p->piece, p->file, NULL));
     TRY(mmk_put(ctx, p->stream, "block-colors", p->file, NULL));
     TRY(mmk_describe(ctx, p->stream, p->file, NULL));
+    return mmk_solve(ctx, p->stream, SETTINGS(p->spec), &p->solution);
+}
+
+static mmk_status colorings(mmk_context *ctx, trial *p)
+{
+    TRY(mmk_generate(ctx, "poisson", SETTINGS("size=4"), &p->stream));
+    ((double *)p->stream->body.value)[1] = 0;
+    TRY(mmk_color(ctx, p->stream, SETTINGS("method=prime")));
+    TRY(mmk_color(ctx, p->stream, SETTINGS("method=balanced", "order=largest-first")));
+    TRY(mmk_color(ctx, p->stream, SETTINGS("graph=adjacency", "order=smallest-last")));
+    TRY(mmk_color(ctx, p->stream, SETTINGS("graph=adjacency", "distance=1", "order=incidence")));
+
+    /* Three rows of which no column is in all, so the colours outgrow the longest. */
+    enum { THIRD = 50, COLUMNS = 3 * THIRD };
+    mmk_index index[2 * COLUMNS], color[COLUMNS], count, entries = 0;
+    for (int i = 0; i < 3; i++)
+        for (mmk_index j = 0; j < COLUMNS; j++)
+            if (j / THIRD != i)
+                index[entries++] = j;
+    mmk_offset start[] = {0, 2 * THIRD, 4 * THIRD, 6 * THIRD};
+    matrix rows = {3, COLUMNS, .start = start, .index = index};
+    TRY(color_columns(ctx, &rows, COLOR_GREEDY, ORDER_SMALLEST_LAST, color, &count));
+    color[0] = INT32_MAX;
+    TRY(color_check_columns(ctx, &rows, color));
     return mmk_solve(ctx, p->stream, SETTINGS(p->spec), &p->solution);
 }
 
@@ -216,6 +241,7 @@ static void the_other_orderings(void **state)
 static void levels_and_colors(void **state)
 {
     fail_each(*state, dissected, (trial){.input = NULL, "precond=schwarz", NULL});
+    fail_each(*state, colorings, (trial){.input = NULL, "precond=none", NULL});
 }
 
 static void umfpack_and_nesting(void **state)

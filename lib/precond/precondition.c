@@ -72,11 +72,13 @@ static void log_repairs(mmk_context *ctx, mmk_log_level level, const precond *m,
 }
 
 static void log_treatment(mmk_context *ctx, mmk_log_level level, const precond *m,
-                          const mmk_index *row_names)
+                          const mmk_index *row_names, bool splitting)
 {
     if (m->method->complete)
-        log_list(ctx, level, "the matrix looks singular: replaced the zero pivot in row", "",
-                 &m->perturbed_rows, m->prepared.row_perm, row_names);
+        log_list(ctx, level,
+                 splitting ? "the block A looks singular: replaced the zero pivot in row"
+                           : "the matrix looks singular: replaced the zero pivot in row",
+                 "", &m->perturbed_rows, m->prepared.row_perm, row_names);
     else if (m->perturbed_rows.count)
         log_repairs(ctx, level, m, row_names);
     if (m->shifted_blocks)
@@ -156,14 +158,14 @@ void setup_from_stream(const mmk_stream *s, precond_setup *setup)
     setup->column_names = stream_values(s, "col-perm");
 }
 
-mmk_status precond_build_aloud(mmk_context *ctx, const spec *wanted, const precond_setup *setup,
-                               precond **m)
+mmk_status precond_build_splitting(mmk_context *ctx, const spec *wanted, const precond_setup *setup,
+                                   precond **m)
 {
     int before = blas_set_threads(1);
     mmk_status status = precond_build(ctx, wanted, setup, m);
     blas_set_threads(before);
     if (status == MMK_OK)
-        log_treatment(ctx, MMK_WARNING, *m, setup->row_names);
+        log_treatment(ctx, MMK_WARNING, *m, setup->row_names, true);
     return status;
 }
 
@@ -175,7 +177,7 @@ mmk_status stream_preconditioner(mmk_context *ctx, const mmk_stream *s, const ch
     mmk_status status = make(ctx, s, words, &setup, m);
     blas_set_threads(before);
     if (status == MMK_OK)
-        log_treatment(ctx, setup.stored ? MMK_DETAIL : MMK_WARNING, *m, setup.row_names);
+        log_treatment(ctx, setup.stored ? MMK_DETAIL : MMK_WARNING, *m, setup.row_names, false);
     return status;
 }
 

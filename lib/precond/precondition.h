@@ -28,9 +28,9 @@ mmk_status stream_preconditioner(mmk_context *ctx, const mmk_stream *s, const ch
 
 /* Fill in what the stream knows of its body: symmetry, structure, order and names. */
 void setup_from_stream(const mmk_stream *s, precond_setup *setup);
-/* precond_build() for the root of a tree, with a warning of any repairs. */
-mmk_status precond_build_aloud(mmk_context *ctx, const spec *wanted, const precond_setup *setup,
-                               precond **m);
+/* precond_build() for a saddle point's block A, outside any tree, with a warning of any repairs. */
+mmk_status precond_build_splitting(mmk_context *ctx, const spec *wanted, const precond_setup *setup,
+                                   precond **m);
 
 /* By its history. */
 bool stream_was_matched(const mmk_stream *s);

@@ -139,7 +139,8 @@ static mmk_status build_splitting(mmk_context *ctx, probing *p, const precond **
         setup_from_stream(s, &setup);
         setup = setup_for_block(&setup, &p->blocks, 0, &p->blocks.a);
         TRY(spec_parse(ctx, &p->memory, p->o.splitting, &wanted));
-        TRY(p->memory.failed ? OUT_OF_MEMORY(ctx) : precond_build_aloud(ctx, wanted, &setup, &m));
+        TRY(p->memory.failed ? OUT_OF_MEMORY(ctx)
+                             : precond_build_splitting(ctx, wanted, &setup, &m));
     }
     spec_describe(&p->splitting, m->spec);
     p->o.splitting = text_string(&p->splitting);

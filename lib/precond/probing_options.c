@@ -21,7 +21,7 @@ const option probe_option_table[] = {
      .help = "classic probing, for B diagonals on each side of the main one"},
     {"power", OPT_INTEGER, AT(power), "K", .max = INT_MAX,
      .help = "the pattern of D - C A^K B^T, or of the matrix's Kth power (default: 1)"},
-    {"max-row", OPT_INTEGER, AT(max_row), "N", .min = 1, .max = 10000,
+    {"max-row", OPT_INTEGER, AT(max_row), "N", .min = 1, .max = LONGEST_PATTERN_ROW,
      .help = "the most entries in a row of that pattern (default: 200)"},
     {"exact", OPT_FLAG, AT(exact),
      .help = "form the whole operator, from a vector for each column"},
@@ -49,6 +49,8 @@ static mmk_status check_combination(mmk_context *ctx, const probe_options *o)
         return FAIL(ctx, MMK_BAD_USAGE, "--max-row is for the pattern of --power");
     if (cyclic && (o->method != OPT_UNSET || o->order != OPT_UNSET))
         return FAIL(ctx, MMK_BAD_USAGE, "--band and --exact take no --method or --order");
+    if (o->method == COLOR_PRIME && o->order > ORDER_NATURAL)
+        return FAIL(ctx, MMK_BAD_USAGE, "--method prime takes no --order");
     return spec_check(ctx, o->splitting);
 }
 

@@ -6,6 +6,7 @@
 
 #include "io/validate.h"
 #include "precond/apply.h"
+#include "precond/precondition.h"
 #include "precond/probing.h"
 #include "precond/store.h"
 #include "probe/pattern.h"
@@ -19,7 +20,7 @@ enum { SPLITTING, SCHUR };
 static const char *const node_names[] = {"splitting", "schur"};
 
 typedef struct {
-    int form, split, power;
+    int form, split, power, max_row;
 } saddle_options;
 
 static const option options[] = {
@@ -29,6 +30,9 @@ static const option options[] = {
      .help = "the first N unknowns are primal (default: by the fields, else the diagonal)"},
     {"power", OPT_INTEGER, offsetof(saddle_options, power), "K", .max = INT_MAX,
      .help = "probe for the pattern of D - C A^K B^T (default: the stream's schur, else 1)"},
+    {"max-row", OPT_INTEGER, offsetof(saddle_options, max_row), "N", .min = 1,
+     .max = LONGEST_PATTERN_ROW,
+     .help = "the most entries in a row of that pattern (default: 200)"},
     {0}};
 
 typedef struct {
@@ -105,8 +109,8 @@ static mmk_status find_given(mmk_context *ctx, const precond_setup *setup, const
     mmk_index size = (*given)->data.rows;
     bool fits = size == s->blocks.d.rows &&
                 (!fields || memcmp(fields, s->field, (size_t)m->n * sizeof *fields) == 0);
-    if (((const saddle_options *)m->spec->options)->power != OPT_UNSET ||
-        (!fits && (*given)->label))
+    const saddle_options *o = m->spec->options;
+    if (o->power != OPT_UNSET || o->max_row != OPT_UNSET || (!fits && (*given)->label))
         *given = NULL;
     else if (!fits)
         return FAIL(ctx, MMK_BAD_INPUT,
@@ -142,13 +146,14 @@ static mmk_status build_solver(mmk_context *ctx, const precond_setup *setup, pre
     return MMK_OK;
 }
 
-static mmk_status probe_schur(mmk_context *ctx, arena *memory, int power, bool hermitian, saddle *s)
+static mmk_status probe_schur(mmk_context *ctx, arena *memory, const saddle_options *o,
+                              bool hermitian, saddle *s)
 {
     arena scratch = {0};
     probe_plan plan = {0};
     double error;
     mmk_status status =
-        pattern_of_schur(ctx, &scratch, &s->blocks, power, USUAL_PATTERN_ROW, &plan.pattern);
+        pattern_of_schur(ctx, &scratch, &s->blocks, o->power, o->max_row, &plan.pattern);
     if (status == MMK_OK)
         status = plan_color(ctx, &scratch, USUAL_COLORING, ORDER_NATURAL, &plan);
     probe_target target = {.blocks = &s->blocks, .f = s->solvers[SPLITTING]};
@@ -180,9 +185,18 @@ static mmk_status build_solvers(mmk_context *ctx, const precond_setup *setup, sa
                      precond_matrix_is_hermitian(ctx, setup);
     if (!given && o->power == OPT_UNSET)
         o->power = USUAL_POWER;
+    if (!given && o->max_row == OPT_UNSET)
+        o->max_row = USUAL_PATTERN_ROW;
     TRY(given ? take_given(ctx, setup->memory, given, hermitian, s)
-              : probe_schur(ctx, setup->memory, o->power, hermitian, s));
-    return build_solver(ctx, setup, m, SCHUR, "direct");
+              : probe_schur(ctx, setup->memory, o, hermitian, s));
+    TRY(build_solver(ctx, setup, m, SCHUR, "direct"));
+    const precond *schur = s->solvers[SCHUR];
+    if (setup->want == WANT_DEFINITE && schur->method->complete && !schur->definite &&
+        !precond_was_treated(schur))
+        log_message(ctx, MMK_WARNING,
+                    "saddle: S does not look positive definite, as MINRES needs; try a wider "
+                    "pattern, or schur=ict");
+    return MMK_OK;
 }
 
 static mmk_status build(mmk_context *ctx, const precond_setup *setup, precond *m)

@@ -1,5 +1,7 @@
 #include "probe/fields.h"
 
+#include <string.h>
+
 #include "sparse/part.h"
 #include "sparse/permute.h"
 
@@ -16,24 +18,30 @@ static mmk_index label_small(const matrix *a, double share, mmk_index *field)
     return count;
 }
 
-/* A stabilised D has the opposite sign to A. The diagonal has no gaps. */
-static mmk_index label_rarer_sign(const matrix *a, mmk_index *field)
+static bool is_negative(const matrix *a, mmk_index i)
 {
-    mmk_index negative = 0, parts = a->field == MMK_COMPLEX ? 2 : 1;
+    return ((const double *)a->value)[(a->field == MMK_COMPLEX ? 2 : 1) * matrix_find(a, i, i)] < 0;
+}
+
+/* A stabilised D has the opposite sign to A. Its rows join those that are labelled already, unless
+ * these are too many to be mere side conditions, such as a mean pressure of zero. */
+static mmk_index add_rarer_sign(const matrix *a, mmk_index labelled, mmk_index *field)
+{
+    mmk_index negative = 0, others = a->rows - labelled;
     for (mmk_index i = 0; i < a->rows; i++)
-        negative += field[i] = ((const double *)a->value)[parts * matrix_find(a, i, i)] < 0;
-    if (negative <= a->rows / 2)
-        return negative;
+        negative += field[i] == PRIMAL && is_negative(a, i);
+    bool sign = negative <= others / 2;
+    mmk_index rarer = sign ? negative : others - negative;
+    if (labelled > rarer / 10)
+        return labelled;
     for (mmk_index i = 0; i < a->rows; i++)
-        field[i] = !field[i];
-    return a->rows - negative;
+        field[i] = field[i] == CONSTRAINT || is_negative(a, i) == sign;
+    return labelled + rarer;
 }
 
 mmk_index fields_detect(const matrix *a, mmk_index *field)
 {
-    mmk_index constraints = label_small(a, NEGLIGIBLE, field);
-    if (constraints == 0)
-        constraints = label_rarer_sign(a, field);
+    mmk_index constraints = add_rarer_sign(a, label_small(a, NEGLIGIBLE, field), field);
     if (constraints == 0)
         constraints = label_small(a, SMALL, field);
     return constraints <= a->rows / 2 ? constraints : 0;
@@ -67,6 +75,11 @@ mmk_status fields_choose(mmk_context *ctx, const matrix *a, field_clues clues, m
     if (clues.split != OPT_UNSET) {
         for (mmk_index i = 0; i < n; i++)
             field[i] = i < clues.split ? PRIMAL : CONSTRAINT;
+        if (clues.given && memcmp(clues.given, field, (size_t)n * sizeof *field) != 0)
+            log_message(ctx, MMK_WARNING,
+                        "%s%d contradicts the stream's fields; if the stream has been reordered, "
+                        "leave it out",
+                        clues.split_usage, clues.split);
         return MMK_OK;
     }
     if (clues.given)

@@ -48,7 +48,7 @@ mmk_status pattern_band(mmk_context *ctx, arena *memory, mmk_index rows, mmk_ind
 
 /* The vertices reached from one row, in the order of reaching. */
 typedef struct {
-    mmk_index *items, count, room;
+    mmk_index *items, count, room, size; /* room for so many, out of `size` */
     bool *seen;
 } reach;
 
@@ -73,10 +73,11 @@ static bool add_row(reach *r, const matrix *a, mmk_index i)
     return true;
 }
 
-static bool add_sparse_rows(reach *r, const matrix *a, const mmk_index *rows, mmk_index count)
+static bool add_sparse_rows(reach *r, const matrix *a, const mmk_index *rows, mmk_index count,
+                            mmk_index longest)
 {
     for (mmk_index k = 0; k < count; k++) {
-        bool dense = a && a->start[rows[k] + 1] - a->start[rows[k]] > r->room;
+        bool dense = a && a->start[rows[k] + 1] - a->start[rows[k]] > longest;
         if (!dense && !add_row(r, a, rows[k]))
             return false;
     }
@@ -109,13 +110,18 @@ static bool walk(const recipe *w, mmk_index i, reach *inner, reach *row)
     for (int step = 0; fits && done < inner->count; step++) {
         const mmk_index *level = inner->items + done, count = inner->count - done;
         done = inner->count;
-        if ((fits = add_sparse_rows(row, w->bt, level, count)))
+        if ((fits = add_sparse_rows(row, w->bt, level, count, w->max_row)))
             kept = row->count;
         if (fits && step < w->power)
-            fits = add_sparse_rows(inner, w->a, level, count);
+            fits = add_sparse_rows(inner, w->a, level, count, w->max_row);
     }
     retreat(row, kept);
-    return fits;
+    if (fits || row->room < row->size)
+        return fits;
+    /* The walk was too long, but there are so few columns that the row can have them all. */
+    for (mmk_index j = 0; j < row->size; j++)
+        add_vertex(row, j);
+    return true;
 }
 
 static void insert_sorted(const reach *row, mmk_index *index)
@@ -131,7 +137,7 @@ static void insert_sorted(const reach *row, mmk_index *index)
 static reach new_reach(arena *memory, mmk_index n, int64_t room)
 {
     room = room < n ? room : n;
-    return (reach){ARENA_NEW(memory, room, mmk_index), 0, (mmk_index)room,
+    return (reach){ARENA_NEW(memory, room, mmk_index), 0, (mmk_index)room, n,
                    ARENA_ZEROED(memory, n, bool)};
 }
 
@@ -172,8 +178,8 @@ static mmk_status follow(mmk_context *ctx, arena *memory, const recipe *w, mmk_i
     TRY(make_room(ctx, memory, pattern));
     if (cut > 0)
         log_message(ctx, MMK_NOTE,
-                    "cut back %d of the pattern's %d rows, which would have passed max-row=%d", cut,
-                    n, w->max_row);
+                    "cut back %d of the pattern's %d rows, to stay within max-row=%d", cut, n,
+                    w->max_row);
     return walk_all(ctx, w, pattern, &cut);
 }
 

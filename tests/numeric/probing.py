@@ -118,6 +118,14 @@ def test_the_split_is_found_even_when_interleaved():
         assert np.allclose(dense(get("schur", "P")), s[np.ix_(inside, inside)])
 
 
+def test_a_side_condition_does_not_hide_a_stabilised_block():
+    run("mmgen oseen -n 8 --keep-pressure -o K")
+    mean = sp.csr_matrix(get("fields", "K").T - 1.0)
+    save("M", sp.bmat([[get("matrix", "K"), mean.T], [mean, None]]))
+    assert schur_of("mmprobe M").shape == (65, 65)
+    assert "contradicts" in run("mmorder-amd K | mmprobe --split 98").said
+
+
 def test_schur_follows_orderings_and_scalings():
     save("K", saddle_point(3)[1])
     for step in ["mmorder-rcm", "mmorder-amd | mmscale --method equilibrate"]:
@@ -139,6 +147,9 @@ def test_dense_rows_do_not_blow_up_the_pattern():
     assert "cut back 1 of" in done.said and vectors(done) < 10
     assert get("schur", "P").nnz < 7 * m
     refused("mmprobe K --exact", "limit", status=5)
+    few = np.random.default_rng(0).standard_normal((5, 4000))
+    save("F", sp.bmat([[2 * sp.eye(4000), few.T], [few, None]]))
+    assert np.allclose(schur_of("mmprobe F"), few @ few.T / 2)
     refused("mmprobe K --operator matrix --band 9999", "limit", status=5)
 
 

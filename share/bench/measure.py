@@ -1,5 +1,6 @@
 """What the benchmarks share: running, timing and printing."""
 
+import csv
 import json
 import os
 import shlex
@@ -68,6 +69,15 @@ def collection(names: Iterable[str]) -> dict[str, Path]:
     return found
 
 
+def indexed_names() -> list[str]:
+    """All the matrices of $MMKIT_DATA."""
+    index = Path(os.environ.get("MMKIT_DATA", "."), "matrices", "INDEX.tsv")
+    if not index.exists():
+        return []
+    with index.open() as table:
+        return [line["name"] for line in csv.DictReader(table, delimiter="\t")]
+
+
 @dataclass
 class Solve:
     seconds: float
@@ -89,7 +99,7 @@ def petsc(path: Path, options: str, threads: int = 1) -> Solve:
     """PETSc's threads are those of BLAS."""
     setup, solve, iterations, residual, peak = shell(
         f"OMP_NUM_THREADS={threads} GLIBC_TUNABLES=glibc.malloc.hugetlb=1 "
-        f"petsc_solve {quote(path)} {options}"
+        f"petsc_solve {quote(path)} -threads {threads} {options}"
     ).split()
     return Solve(float(setup) + float(solve), int(iterations), float(residual) <= 1e-8, float(peak))
 

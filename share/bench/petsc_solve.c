@@ -1,32 +1,95 @@
 /* The peer of mmsolve: PETSc's GMRES(50), with multiplicative PCASM and LU if the stream has a
- * cover, and otherwise with what the options say. It solves A x = A 1 to a true residual of 1e-8,
- * preconditioned on the right.
+ * cover, and otherwise with what the options say. It solves A x = b to a true residual of 1e-8,
+ * preconditioned on the right. Without a cover it also runs under mpiexec.
  *
- *     petsc_solve STREAM [PETSc option]...
+ *     petsc_solve STREAM [OPTION]...
  *
  * prints the set-up and solve seconds, the iterations, the true relative residual and the peak
- * memory in bytes. */
+ * memory in bytes, summed over the processes. Beside PETSc's own, the options are:
+ *
+ *     -rhs FILE        b, by default A 1
+ *     -solution FILE   write x there, as bare doubles
+ *     -refine N        while the true residual is too large, solve for a correction, up to N times
+ *     -store_diagonal  keep zeros on the diagonal, without which PETSc's ILU refuses a matrix
+ *     -hermitian       say that A is
+ *     -conjugate       factorise conj(A), since PETSc 3.18's complex KLU solves with the conjugate
+ *     -threads N       for BLAS
+ *     -limit SECONDS   when set-up and solve have taken this long, print "cut" and stop
+ *     -serve           start up and read once; then print "ready", take a line of options from
+ *                      stdin, solve in a child process or print "fails", and so on */
+#include <fcntl.h>
+#include <malloc.h>
 #include <petscksp.h>
-#include <sys/resource.h>
+#include <signal.h>
+#include <sys/time.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
+#include "base/threads.h"
 #include "order/partition.h"
 
-/* The user's matrix, in the stream's order. */
-static PetscErrorCode make_matrix(mmk_context *ctx, mmk_stream *s, Mat *a)
+static const double TOLERANCE = 1e-8;
+static const mmk_field FIELD = PetscDefined(USE_COMPLEX) ? MMK_COMPLEX : MMK_REAL;
+
+typedef struct {
+    mmk_stream *stream, *rhs;
+    matrix members; /* of the cover's blocks */
+} problem;
+
+/* This process's share of the rows, without stored zeros. */
+static PetscErrorCode make_matrix(const matrix *body, Mat *a)
 {
-    matrix *body = &s->body;
-    transformation t = stream_transformation(s);
-    matrix_unscale(ctx, body, &t, body->value);
-    PetscInt *start;
-    PetscCall(PetscMalloc1(body->rows + 1, &start));
-    for (mmk_index i = 0; i <= body->rows; i++)
-        start[i] = (PetscInt)body->start[i];
-    PetscCall(MatCreate(PETSC_COMM_SELF, a));
-    PetscCall(MatSetSizes(*a, body->rows, body->rows, body->rows, body->rows));
-    PetscCall(MatSetType(*a, MATSEQAIJ));
-    PetscCall(MatSetOption(*a, MAT_IGNORE_ZERO_ENTRIES, PETSC_TRUE));
-    PetscCall(MatSeqAIJSetPreallocationCSR(*a, start, body->index, body->value));
-    return PetscFree(start);
+    PetscBool diagonal, hermitian;
+    PetscInt rows = PETSC_DECIDE, n = body->rows, end, *start, *index, count = 0;
+    PetscScalar *value;
+    PetscCall(PetscOptionsHasName(NULL, NULL, "-store_diagonal", &diagonal));
+    PetscCall(PetscOptionsHasName(NULL, NULL, "-hermitian", &hermitian));
+    PetscCall(PetscSplitOwnership(PETSC_COMM_WORLD, &rows, &n));
+    PetscCallMPI(MPI_Scan(&rows, &end, 1, MPIU_INT, MPI_SUM, PETSC_COMM_WORLD));
+    PetscInt first = end - rows, room = (PetscInt)(body->start[end] - body->start[first]) + rows;
+    PetscCall(PetscMalloc3(rows + 1, &start, room, &index, room, &value));
+    for (PetscInt i = first; i < end; i++) {
+        start[i - first] = count;
+        bool owed = diagonal;
+        for (mmk_offset p = body->start[i], last = body->start[i + 1]; p <= last; p++) {
+            if (p < last && matrix_is_zero(body, p) && body->index[p] != i)
+                continue;
+            PetscInt j = p < last ? body->index[p] : n;
+            if (owed && j > i) {
+                index[count] = i;
+                value[count++] = 0;
+            }
+            owed = owed && j < i;
+            if (p < last) {
+                index[count] = j;
+                value[count++] = ((const PetscScalar *)body->value)[p];
+            }
+        }
+    }
+    start[rows] = count;
+    PetscCall(MatCreate(PETSC_COMM_WORLD, a));
+    PetscCall(MatSetSizes(*a, rows, rows, n, n));
+    PetscCall(MatSetType(*a, MATAIJ));
+    PetscCall(MatSeqAIJSetPreallocationCSR(*a, start, index, value));
+    PetscCall(MatMPIAIJSetPreallocationCSR(*a, start, index, value));
+    if (hermitian)
+        PetscCall(MatSetOption(*a, MAT_HERMITIAN, PETSC_TRUE));
+    return PetscFree3(start, index, value);
+}
+
+static PetscErrorCode make_vectors(Mat a, const mmk_stream *rhs, Vec *x, Vec *b)
+{
+    PetscCall(MatCreateVecs(a, x, b));
+    if (!rhs) {
+        PetscCall(VecSet(*x, 1));
+        return MatMult(a, *x, *b);
+    }
+    PetscInt first, end;
+    PetscScalar *own;
+    PetscCall(VecGetOwnershipRange(*b, &first, &end));
+    PetscCall(VecGetArray(*b, &own));
+    PetscCall(PetscArraycpy(own, (const PetscScalar *)rhs->body.value + first, end - first));
+    return VecRestoreArray(*b, &own);
 }
 
 static PetscErrorCode use_cover(PC pc, const matrix *members)
@@ -50,69 +113,227 @@ static PetscErrorCode use_cover(PC pc, const matrix *members)
 static PetscErrorCode make_solver(Mat a, const matrix *members, KSP *ksp)
 {
     PC pc;
-    PetscCall(KSPCreate(PETSC_COMM_SELF, ksp));
-    PetscCall(KSPSetOperators(*ksp, a, a));
+    Mat source = a;
+    PetscBool conjugated;
+    PetscCall(PetscOptionsHasName(NULL, NULL, "-conjugate", &conjugated));
+    if (conjugated) {
+        PetscCall(MatDuplicate(a, MAT_COPY_VALUES, &source));
+        PetscCall(MatConjugate(source));
+    }
+    PetscCall(KSPCreate(PETSC_COMM_WORLD, ksp));
+    PetscCall(KSPSetOperators(*ksp, a, source));
     PetscCall(KSPSetType(*ksp, KSPGMRES));
     PetscCall(KSPGMRESSetRestart(*ksp, 50));
     PetscCall(KSPSetNormType(*ksp, KSP_NORM_UNPRECONDITIONED));
-    PetscCall(KSPSetTolerances(*ksp, 1e-8, 0, PETSC_DEFAULT, 1000));
+    PetscCall(KSPSetTolerances(*ksp, TOLERANCE, 0, PETSC_DEFAULT, 1000));
     PetscCall(KSPGetPC(*ksp, &pc));
     if (members->start)
         PetscCall(use_cover(pc, members));
     return KSPSetFromOptions(*ksp);
 }
 
-static PetscErrorCode measure(Mat a, KSP ksp)
+/* Our copy of the system must neither count as PETSc's memory nor be there for it to reuse. */
+static void forget_input(problem *p)
 {
-    Vec x, b, r;
-    PetscCall(MatCreateVecs(a, &x, &b));
-    PetscCall(VecDuplicate(b, &r));
-    PetscCall(VecSet(r, 1));
-    PetscCall(MatMult(a, r, b));
+    mmk_stream_free(p->stream);
+    mmk_stream_free(p->rhs);
+    malloc_trim(0);
+    FILE *peak = fopen("/proc/self/clear_refs", "w");
+    if (peak) {
+        fputs("5", peak);
+        fclose(peak);
+    }
+}
+
+/* getrusage() would include the peak of the program that started this one. */
+static double peak_bytes(void)
+{
+    char line[256];
+    double kilobytes = NAN;
+    FILE *status = fopen("/proc/self/status", "r");
+    while (status && fgets(line, sizeof line, status))
+        if (strncmp(line, "VmHWM:", 6) == 0)
+            kilobytes = strtod(line + 6, NULL);
+    if (status)
+        fclose(status);
+    return 1024 * kilobytes;
+}
+
+static void cut_off(int number)
+{
+    (void)number;
+    _exit(write(STDOUT_FILENO, "cut\n", 4) < 0);
+}
+
+/* A limit of 0 is none. */
+static void set_limit(double seconds)
+{
+    struct timeval limit = {(time_t)seconds, (suseconds_t)(1e6 * fmod(seconds, 1))};
+    signal(SIGALRM, cut_off);
+    setitimer(ITIMER_REAL, &(struct itimerval){.it_value = limit}, NULL);
+}
+
+typedef struct {
+    double solved; /* the clock, before the last look at the residual */
+    PetscInt iterations;
+    PetscReal residual;
+} outcome;
+
+/* GMRES can mend the answer of unstable factors where plain refinement cannot. */
+static PetscErrorCode correct(KSP ksp, PetscReal tolerance, Vec r, Vec x)
+{
+    Vec d;
+    PetscBool direct;
+    PetscCall(PetscObjectTypeCompare((PetscObject)ksp, KSPPREONLY, &direct));
+    if (direct) {
+        PetscCall(KSPSetType(ksp, KSPGMRES));
+        PetscCall(KSPSetPCSide(ksp, PC_RIGHT));
+        PetscCall(KSPSetNormType(ksp, KSP_NORM_UNPRECONDITIONED));
+    }
+    PetscCall(KSPSetTolerances(ksp, tolerance, 0, PETSC_DEFAULT, direct ? 30 : PETSC_DEFAULT));
+    PetscCall(VecDuplicate(x, &d));
+    PetscCall(KSPSolve(ksp, r, d));
+    PetscCall(VecAXPY(x, 1, d));
+    return VecDestroy(&d);
+}
+
+static PetscErrorCode solve(Mat a, KSP ksp, Vec b, Vec x, outcome *o)
+{
+    PetscInt corrections = 0;
+    PetscReal b_norm, r_norm;
+    Vec r = NULL;
+    PetscCall(PetscOptionsGetInt(NULL, NULL, "-refine", &corrections, NULL));
+    PetscCall(KSPSolve(ksp, b, x));
+    for (;; corrections--) {
+        PetscInt steps;
+        KSPConvergedReason reason;
+        o->solved = clock_seconds();
+        PetscCall(KSPGetIterationNumber(ksp, &steps));
+        PetscCall(KSPGetConvergedReason(ksp, &reason));
+        if (!r)
+            PetscCall(VecDuplicate(b, &r));
+        PetscCall(MatResidual(a, b, x, r));
+        PetscCall(VecNorm(r, NORM_2, &r_norm));
+        PetscCall(VecNorm(b, NORM_2, &b_norm));
+        o->iterations += steps;
+        o->residual = r_norm / b_norm;
+        if (corrections == 0 || reason == KSP_DIVERGED_ITS || !isfinite(o->residual) ||
+            o->residual <= TOLERANCE)
+            break;
+        PetscCall(correct(ksp, 0.5 * TOLERANCE / o->residual, r, x));
+    }
+    return VecDestroy(&r);
+}
+
+/* Each process writes its own part. */
+static PetscErrorCode write_solution(Vec x)
+{
+    char path[PETSC_MAX_PATH_LEN];
+    PetscBool wanted;
+    PetscCall(PetscOptionsGetString(NULL, NULL, "-solution", path, sizeof path, &wanted));
+    if (!wanted)
+        return 0;
+    PetscInt first, end;
+    const PetscScalar *own;
+    PetscCall(VecGetOwnershipRange(x, &first, &end));
+    PetscCall(VecGetArrayRead(x, &own));
+    int file = open(path, O_WRONLY | O_CREAT, 0666);
+    size_t bytes = (size_t)(end - first) * sizeof *own;
+    bool written = pwrite(file, own, bytes, first * (off_t)sizeof *own) == (ssize_t)bytes;
+    PetscCheck(close(file) == 0 && written, PETSC_COMM_SELF, PETSC_ERR_FILE_WRITE,
+               "cannot write %s", path);
+    return VecRestoreArrayRead(x, &own);
+}
+
+static PetscErrorCode measure(problem *p)
+{
+    Mat a;
+    Vec x, b;
+    KSP ksp;
+    PetscInt threads = 1;
+    PetscReal limit = 0;
+    outcome o = {0};
+    PetscCall(PetscOptionsGetInt(NULL, NULL, "-threads", &threads, NULL));
+    PetscCall(PetscOptionsGetReal(NULL, NULL, "-limit", &limit, NULL));
+#ifdef _OPENMP
+    omp_set_num_threads(threads);
+#endif
+    PetscCall(make_matrix(&p->stream->body, &a));
+    PetscCall(make_vectors(a, p->rhs, &x, &b));
+    PetscCall(make_solver(a, &p->members, &ksp));
+    forget_input(p);
+    PetscCallMPI(MPI_Barrier(PETSC_COMM_WORLD));
+    set_limit(limit);
     double begun = clock_seconds();
     PetscCall(KSPSetUp(ksp));
     PetscCall(KSPSetUpOnBlocks(ksp));
     double ready = clock_seconds();
-    PetscCall(KSPSolve(ksp, b, x));
-    double solved = clock_seconds();
-    PetscInt iterations;
-    PetscReal r_norm, b_norm;
-    PetscCall(KSPGetIterationNumber(ksp, &iterations));
-    PetscCall(MatResidual(a, b, x, r));
-    PetscCall(VecNorm(r, NORM_2, &r_norm));
-    PetscCall(VecNorm(b, NORM_2, &b_norm));
-    struct rusage usage;
-    getrusage(RUSAGE_SELF, &usage);
-    printf("%.6f %.6f %d %.3g %ld\n", ready - begun, solved - ready, (int)iterations,
-           r_norm / b_norm, 1024 * usage.ru_maxrss);
-    PetscCall(VecDestroy(&x));
-    PetscCall(VecDestroy(&b));
-    return VecDestroy(&r);
+    PetscCall(solve(a, ksp, b, x, &o));
+    set_limit(0);
+    double peak = peak_bytes();
+    PetscCall(write_solution(x));
+    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &peak, 1, MPI_DOUBLE, MPI_SUM, PETSC_COMM_WORLD));
+    PetscCall(PetscPrintf(PETSC_COMM_WORLD, "%.6f %.6f %d %.3e %.0f\n", ready - begun,
+                          o.solved - ready, (int)o.iterations, o.residual, peak));
+    return fflush(stdout);
+}
+
+/* The parent never solves, so it has no threads for a child to lose, and no freed memory. */
+static PetscErrorCode serve(problem *p)
+{
+    char line[4096];
+    while (puts("ready") >= 0 && fflush(stdout) == 0 && fgets(line, sizeof line, stdin)) {
+        line[strcspn(line, "\n")] = '\0';
+        pid_t child = fork();
+        if (child == 0)
+            _exit(PetscOptionsInsertString(NULL, line) || measure(p));
+        int status;
+        PetscCheck(child > 0 && waitpid(child, &status, 0) == child, PETSC_COMM_SELF, PETSC_ERR_SYS,
+                   "cannot start a process");
+        if (status != 0)
+            puts("\nfails");
+    }
+    return 0;
+}
+
+/* The user's matrix, in the stream's order. */
+static mmk_status read_problem(mmk_context *ctx, const char *path, const char *rhs, problem *p)
+{
+    TRY(mmk_read(ctx, path, NULL, &p->stream));
+    TRY(stream_require_square(ctx, p->stream));
+    matrix *body = &p->stream->body;
+    if (body->field != FIELD)
+        return FAIL(ctx, MMK_BAD_INPUT, "%s: this PETSc is built for the other field", path);
+    transformation t = stream_transformation(p->stream);
+    matrix_unscale(ctx, body, &t, body->value);
+    if (stream_matrix(p->stream, "cover"))
+        TRY(list_members(ctx, NULL, stream_matrix(p->stream, "cover"), &p->members));
+    if (!*rhs)
+        return MMK_OK;
+    TRY(mmk_read(ctx, rhs, NULL, &p->rhs));
+    const matrix *b = &p->rhs->body;
+    if (b->start || b->field != FIELD || b->rows != body->rows)
+        return FAIL(ctx, MMK_BAD_INPUT, "%s: not an array of the matrix's order and field", rhs);
+    return MMK_OK;
 }
 
 int main(int argc, char **argv)
 {
-    mmk_context ctx = worker_context();
-    mmk_stream *s = NULL;
-    matrix members = {0};
-    if (argc < 2 || mmk_read(&ctx, argv[1], NULL, &s) != MMK_OK || s->body.field != MMK_REAL ||
-        (stream_matrix(s, "cover") &&
-         list_members(&ctx, NULL, stream_matrix(s, "cover"), &members) != MMK_OK)) {
-        fprintf(stderr, "petsc_solve: needs a real stream. %s\n", ctx.message);
-        return 1;
-    }
     /* PETSc's LU does not pivot, and by default gives up on a pivot that is merely small. */
     PetscCall(PetscOptionsInsertString(NULL, "-sub_pc_type lu -sub_pc_factor_zeropivot 1e-300 "
                                              "-sub_pc_factor_shift_type inblocks"));
     PetscCall(PetscInitialize(&argc, &argv, NULL, NULL));
-    Mat a;
-    KSP ksp;
-    PetscCall(make_matrix(&ctx, s, &a));
-    PetscCall(make_solver(a, &members, &ksp));
-    PetscCall(measure(a, ksp));
-    PetscCall(KSPDestroy(&ksp));
-    PetscCall(MatDestroy(&a));
-    matrix_free(&members);
-    mmk_stream_free(s);
+    PetscCheck(argc > 1, PETSC_COMM_WORLD, PETSC_ERR_USER, "usage: petsc_solve STREAM [OPTION]...");
+    char rhs[PETSC_MAX_PATH_LEN] = "";
+    PetscBool serving;
+    PetscCall(PetscOptionsGetString(NULL, NULL, "-rhs", rhs, sizeof rhs, NULL));
+    PetscCall(PetscOptionsHasName(NULL, NULL, "-serve", &serving));
+    mmk_context ctx = worker_context();
+    problem p = {0};
+    if (read_problem(&ctx, argv[1], rhs, &p) != MMK_OK) {
+        fprintf(stderr, "petsc_solve: %s\n", ctx.message);
+        return 1;
+    }
+    PetscCall(serving ? serve(&p) : measure(&p));
     return PetscFinalize();
 }

@@ -8,13 +8,15 @@ static const double DOMINANT = 0.2; /* off the diagonal over on it, in a row tha
 
 static inline scalar opposite_phase(scalar diagonal)
 {
+    if (SCALAR_PARTS == 1)
+        return -copysign(1, real_part(diagonal));
     return -conjugate(diagonal) / magnitude(diagonal);
 }
 
 /* Unknowns of opposite sign would cancel in a Hermitian coarse matrix. */
 static inline bool may_join(const aggregates *g, mmk_index i, mmk_index j)
 {
-    return !g->hermitian || (real_part(g->diagonal[i]) > 0) == (real_part(g->diagonal[j]) > 0);
+    return !g->mixed || (real_part(g->diagonal[i]) > 0) == (real_part(g->diagonal[j]) > 0);
 }
 
 /* bar(i) is the least pull that is strong for i. No pull ties a hub, whose row is so long that it
@@ -23,8 +25,11 @@ static void set_bars(mmk_context *ctx, const matrix *a, aggregates *g, float *ba
 {
     const scalar *value = a->value;
     const mmk_offset hub = HUB_OVER_MEAN * (matrix_entries(a) / a->rows + 1);
-#pragma omp parallel for schedule(static) num_threads(team_size(ctx, matrix_entries(a)))
+    mmk_index positive = 0;
+#pragma omp parallel for schedule(static) reduction(+ : positive)                                  \
+    num_threads(team_size(ctx, matrix_entries(a)))
     for (mmk_index i = 0; i < a->rows; i++) {
+        positive += real_part(g->diagonal[i]) > 0;
         scalar phase = opposite_phase(g->diagonal[i]);
         double strongest = 0, total = 0;
         for (mmk_offset p = a->start[i]; p < a->start[i + 1]; p++) {
@@ -37,6 +42,7 @@ static void set_bars(mmk_context *ctx, const matrix *a, aggregates *g, float *ba
                      ? INFINITY
                      : (float)(g->threshold * strongest);
     }
+    g->mixed = g->hermitian && positive > 0 && positive < a->rows;
 }
 
 static inline bool ties(const aggregates *g, const float *bar, mmk_index i, mmk_index j,
@@ -138,8 +144,7 @@ static inline void add_candidate(candidates *c, mmk_index index, double value)
 
 /* Weak couplings are moved to the diagonal, which is kept large enough for weights to sum to at
  * most 1. */
-static void smooth_row(const matrix *a, const aggregates *g, mmk_index i, double omega,
-                       candidates *c)
+static void smooth_row(const matrix *a, const aggregates *g, mmk_index i, candidates *c)
 {
     const scalar *value = a->value, phase = opposite_phase(g->diagonal[i]);
     double strongest = 0, excess = 0, strong = 0;
@@ -157,10 +162,10 @@ static void smooth_row(const matrix *a, const aggregates *g, mmk_index i, double
                 add_candidate(c, g->of[j], pull);
         }
     }
-    double step = strong > 0 ? omega / (strong + larger(excess, 0)) : 0;
+    double step = strong > 0 ? g->omega / (strong + larger(excess, 0)) : 0;
     for (int k = 0; k < c->count; k++)
         c->value[k] *= step;
-    c->value[0] += strong > 0 ? 1 - omega : 1;
+    c->value[0] += strong > 0 ? 1 - g->omega : 1;
 }
 
 /* Keep the first and the largest others, with the same sum. */
@@ -183,20 +188,21 @@ static void keep_largest(candidates *c, int width)
         c->value[k] *= total / kept;
 }
 
+/* A weight's place is the count of smaller columns, which takes no branch to find. */
 static void write_row(const candidates *c, int width, weight *row)
 {
-    int count = 0;
+    mmk_index key[WIDEST_INTERPOLATION];
+    for (int k = 0; k < WIDEST_INTERPOLATION; k++)
+        key[k] = k < c->count && (float)c->value[k] != 0 ? c->index[k] : INT32_MAX;
+    for (int k = 0; k < width; k++)
+        row[k] = (weight){0};
     for (int k = 0; k < c->count; k++) {
-        weight w = {c->index[k], (float)c->value[k]};
-        if (w.value == 0)
-            continue;
-        int place = count++;
-        for (; place > 0 && row[place - 1].index > w.index; place--)
-            row[place] = row[place - 1];
-        row[place] = w;
+        int place = 0;
+        for (int l = 0; l < WIDEST_INTERPOLATION; l++)
+            place += key[l] < key[k];
+        if (key[k] != INT32_MAX)
+            row[place] = (weight){key[k], (float)c->value[k]};
     }
-    for (; count < width; count++)
-        row[count] = (weight){0};
 }
 
 mmk_status aggregates_interpolate(mmk_context *ctx, arena *memory, const matrix *a,
@@ -206,7 +212,6 @@ mmk_status aggregates_interpolate(mmk_context *ctx, arena *memory, const matrix 
                          ARENA_NEW(memory, (int64_t)a->rows * width, weight)};
     if (!p->weights)
         return OUT_OF_MEMORY(ctx);
-    double omega = matrix_entries(a) < 8 * a->rows ? 0.667 : 0.8;
 #pragma omp parallel for schedule(static) num_threads(team_size(ctx, matrix_entries(a)))
     for (mmk_index i = 0; i < a->rows; i++) {
         candidates c;
@@ -214,7 +219,7 @@ mmk_status aggregates_interpolate(mmk_context *ctx, arena *memory, const matrix 
         c.index[0] = g->of[i];
         c.value[0] = width == 1;
         if (c.count > 0 && width > 1)
-            smooth_row(a, g, i, omega, &c);
+            smooth_row(a, g, i, &c);
         if (c.count > width)
             keep_largest(&c, width);
         write_row(&c, width, p->weights + (mmk_offset)i * width);

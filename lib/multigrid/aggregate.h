@@ -13,12 +13,14 @@ enum { NO_AGGREGATE = -1 }; /* the smoother alone deals with such an unknown */
 typedef struct {
     const scalar *diagonal;
     double threshold; /* a coupling is strong from this share of its row's strongest */
+    double omega;     /* the weight of the step that smooths P */
     bool hermitian;
+    bool mixed; /* Hermitian, with both signs on the diagonal */
     mmk_index count;
     mmk_index *of; /* each unknown's aggregate */
 } aggregates;
 
-/* Fill in `count` and `of`, from `scratch`. */
+/* Fill in the members from `mixed` on, with memory from `scratch`. */
 mmk_status aggregates_find(mmk_context *ctx, arena *scratch, const matrix *a, aggregates *g);
 
 /* The aggregates' indicator vectors after one step of Jacobi's method on the strong couplings of A,

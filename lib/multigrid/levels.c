@@ -1,13 +1,14 @@
 /* Building the hierarchy. Its cost is bounded for any matrix: each level has at most half the
  * unknowns of the last, a row of P has few weights, and the coarse matrices share a budget. */
-#include <stdlib.h>
-
 #include "multigrid/aggregate.h"
 #include "multigrid/coarsest.h"
 #include "multigrid/multigrid.h"
 #include "multigrid/prepare.h"
 
 enum { BUDGET_OVER_FINEST = 3, SMALL_MATRIX = 1 << 12 };
+static const double STRONG_DRIFT = 1.0 / 3;
+/* 4/3 over the spectral radius of D^-1 A: at most 2, and nearer 1.6 for a coarse matrix. */
+static const double FINEST_OMEGA = 4 / (3 * 2.0), COARSE_OMEGA = 4 / (3 * 1.6);
 
 /* A level's matrix while it is being worked on. */
 typedef struct {
@@ -63,13 +64,18 @@ static mmk_status add_level(mmk_context *ctx, arena *memory, const stage *s, mul
     return coarsest_invert(ctx, memory, &s->a, mass, g->hermitian, &l->inverse);
 }
 
-/* P, R and R A P. Nothing is kept if that has more than the most entries. */
+/* P, R and R A P. Nothing is kept if that has more than the most entries. Under strong convection
+ * R = P^T would act like a central difference, on which relaxation fails; plain sums keep the bias
+ * upwind. */
 static mmk_status try_transfer(mmk_context *ctx, arena *memory, const matrix *a,
                                const aggregates *groups, int width, mmk_offset most, grid_level *l,
                                matrix *coarse)
 {
     arena trial = {0};
     mmk_status status = aggregates_interpolate(ctx, &trial, a, groups, width, &l->p);
+    l->q = (interpolation){0};
+    if (status == MMK_OK && width > 1 && !groups->hermitian && matrix_drift(a) > STRONG_DRIFT)
+        status = aggregates_interpolate(ctx, &trial, a, groups, 1, &l->q);
     if (status == MMK_OK)
         status = interpolation_transpose(ctx, &trial, l->q.weights ? &l->q : &l->p, &l->r);
     if (status == MMK_OK)
@@ -109,13 +115,16 @@ static mmk_status coarsen(mmk_context *ctx, arena *memory, arena *scratch, const
                           mmk_offset budget, multigrid *g, stage *coarse)
 {
     const matrix *a = &fine->a;
-    aggregates groups = {fine->diagonal, g->options.strength * (g->count > 1 ? 0.5 : 1),
+    /* Coarse rows are longer, and their couplings more varied. */
+    aggregates groups = {.diagonal = fine->diagonal,
+                         .threshold = g->options.strength / (fine->mass ? 2 : 1),
+                         .omega = fine->mass ? COARSE_OMEGA : FINEST_OMEGA,
                          .hermitian = g->hermitian};
     TRY(aggregates_find(ctx, scratch, a, &groups));
     if (groups.count == 0)
         return MMK_OK;
     mmk_offset most = matrix_entries(a) * 3 / 2 + SMALL_MATRIX;
-    for (int width = (int)(g->count > 1 ? 8 : 4); width > 0 && !coarse->a.start; width /= 2)
+    for (int width = WIDEST_INTERPOLATION; width > 0 && !coarse->a.start; width /= 2)
         TRY(try_transfer(ctx, memory, a, &groups, width, most < budget ? most : budget,
                          g->levels[g->count - 1], &coarse->a));
     return coarse->a.start ? finish_stage(ctx, memory, fine, &groups, coarse) : MMK_OK;

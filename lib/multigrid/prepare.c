@@ -6,7 +6,16 @@
 #include "sparse/permute.h"
 
 enum { SAMPLES = 1000, FITS_IN_CACHE = 1 << 14, NEARBY = 32, LOOKAHEAD = 8 };
+static const double SMALL_DEFECT = 1e-4;
 static const double SAFE_RANGE = 1e24; /* leaves single precision room for sums and small entries */
+
+static inline mmk_offset find_unsorted(const matrix *a, mmk_index i, mmk_index j)
+{
+    for (mmk_offset p = a->start[i]; p < a->start[i + 1]; p++)
+        if (a->index[p] == j)
+            return p;
+    return -1;
+}
 
 mmk_index extract_diagonal(mmk_context *ctx, const matrix *a, scalar *diagonal)
 {
@@ -16,10 +25,8 @@ mmk_index extract_diagonal(mmk_context *ctx, const matrix *a, scalar *diagonal)
                                                     : zero)                                        \
     num_threads(team_size(ctx, matrix_entries(a)))
     for (mmk_index i = 0; i < a->rows; i++) {
-        mmk_offset p = a->start[i], end = a->start[i + 1];
-        while (p < end && a->index[p] < i)
-            p++;
-        diagonal[i] = p < end && a->index[p] == i ? value[p] : 0;
+        mmk_offset p = find_unsorted(a, i, i);
+        diagonal[i] = p < 0 ? 0 : value[p];
         zero = diagonal[i] == 0 && i < zero ? i : zero;
     }
     return zero < a->rows ? zero : -1;
@@ -28,7 +35,30 @@ mmk_index extract_diagonal(mmk_context *ctx, const matrix *a, scalar *diagonal)
 /* Rows spread by the golden ratio, which falls in step with no grid. */
 static mmk_index sample_row(mmk_index n, int k)
 {
-    return n <= SAMPLES ? k % n : (mmk_index)(n * fmod(k * 0.6180339887498949, 1));
+    return (mmk_index)(n * fmod((k + 1) * 0.6180339887498949, 1));
+}
+
+/* The search for mirror images is cut short, since long rows make it quadratic. */
+double matrix_drift(const matrix *a)
+{
+    const scalar *value = a->value;
+    mmk_offset allowance = matrix_entries(a) + (mmk_offset)SAMPLES * NEARBY;
+    double total = 0;
+    int count = 0;
+    for (; count < a->rows && count < SAMPLES && allowance > 0; count++) {
+        mmk_index i = sample_row(a->rows, count);
+        double odd = 0, even = 0;
+        for (mmk_offset p = a->start[i]; p < a->start[i + 1]; p++) {
+            mmk_index j = a->index[p];
+            mmk_offset q = find_unsorted(a, j, i);
+            scalar mirror = q < 0 ? 0 : value[q];
+            odd += magnitude(value[p] - mirror);
+            even += j == i ? 0 : magnitude(value[p]) + magnitude(mirror);
+            allowance -= a->start[j + 1] - a->start[j];
+        }
+        total += even > 0 ? odd / even : 0;
+    }
+    return total / count;
 }
 
 /* Whether most entries lie far from all those of the row before. */
@@ -97,13 +127,13 @@ static double sign_of(scalar x)
     return real_part(x) < 0 ? -1 : 1;
 }
 
-/* The mean relative size of A v, or of v^T A, on a sample. A column is read through the pattern of
- * its row, and as if all diagonal entries had one sign. */
+/* The geometric mean of the relative size of A v, or of v^T A, on a sample. A column is read
+ * through the pattern of its row, and as if all diagonal entries had one sign. */
 static double defect(const evidence *e, guess g, bool left)
 {
     const matrix *a = e->a;
     const scalar *value = a->value;
-    int count = a->rows < SAMPLES ? a->rows : SAMPLES;
+    int count = a->rows / 32 + 64 < SAMPLES ? a->rows / 32 + 64 : SAMPLES;
     double total = 0;
     for (int k = 0; k < count; k++) {
         mmk_index i = sample_row(a->rows, k);
@@ -116,19 +146,21 @@ static double defect(const evidence *e, guess g, bool left)
             sum += left ? sign_of(e->diagonal[j]) * term : term;
             size += magnitude(term);
         }
-        total += magnitude(sum) / size;
+        total += log(magnitude(sum) / size + SMALL_DEFECT);
     }
-    return total / count;
+    return exp(total / count);
 }
 
-/* A later guess must be clearly better. */
-static guess best_guess(const evidence *e, bool left)
+/* A guess must be clearly better to displace the usual one. */
+static guess best_guess(const evidence *e, bool left, guess usual)
 {
-    guess best = ONES;
-    double least = defect(e, ONES, left);
-    for (guess g = UNDO_EARLIER; g < GUESSES; g++) {
-        double found = defect(e, g, left);
-        if (found < 0.5 * least) {
+    guess best = usual;
+    double least = defect(e, usual, left);
+    bool was_scaled = e->earlier->row_scale || e->earlier->col_scale;
+    for (guess g = ONES; g < GUESSES; g++) {
+        double found =
+            g == usual || (g == UNDO_EARLIER && !was_scaled) ? least : defect(e, g, left);
+        if (found < least / 2) {
             best = g;
             least = found;
         }
@@ -190,12 +222,41 @@ mmk_status preparation_choose(mmk_context *ctx, arena *memory, const matrix *a,
     if (is_scattered(a))
         TRY(order_breadth_first(ctx, memory, a, how));
     const evidence e = {a, diagonal, earlier};
-    scaling_choice c = {.right = best_guess(&e, false), .factor = 1};
-    c.left = hermitian ? c.right : best_guess(&e, true);
+    scaling_choice c = {.right = best_guess(&e, false, ONES), .factor = 1};
+    c.left =
+        hermitian ? c.right : best_guess(&e, true, c.right == UNDO_EARLIER ? UNDO_EARLIER : ONES);
     fit_range(ctx, &e, hermitian, &c);
     how->right = factors(memory, &e, &c, false, how->order);
     how->left = hermitian ? how->right : factors(memory, &e, &c, true, how->order);
     return memory->failed ? OUT_OF_MEMORY(ctx) : MMK_OK;
+}
+
+/* place is the inverse of the order. */
+static void gather_rows(mmk_context *ctx, const matrix *a, const preparation *how,
+                        const mmk_index *place, matrix *b)
+{
+    const scalar *from = a->value;
+    scalar *to = b->value;
+    for (mmk_index i = 0; i < b->rows; i++) {
+        mmk_index old = permuted(how->order, i);
+        b->start[i + 1] = b->start[i] + a->start[old + 1] - a->start[old];
+    }
+#pragma omp parallel for schedule(static) num_threads(team_size(ctx, matrix_entries(a)))
+    for (mmk_index i = 0; i < b->rows; i++) {
+        if (how->order && b->rows - i > LOOKAHEAD) {
+            const mmk_offset *ahead = a->start + how->order[i + LOOKAHEAD];
+            for (mmk_offset p = ahead[0]; p < ahead[1]; p += 8) {
+                __builtin_prefetch(a->index + p);
+                __builtin_prefetch(from + p);
+            }
+        }
+        double left = how->left ? how->left[i] : 1;
+        mmk_offset p = a->start[permuted(how->order, i)];
+        for (mmk_offset q = b->start[i]; q < b->start[i + 1]; q++, p++) {
+            mmk_index j = b->index[q] = permuted(place, a->index[p]);
+            to[q] = from[p] * left * (how->right ? how->right[j] : 1);
+        }
+    }
 }
 
 mmk_status preparation_apply(mmk_context *ctx, const matrix *a, const preparation *how, matrix *b)
@@ -204,14 +265,13 @@ mmk_status preparation_apply(mmk_context *ctx, const matrix *a, const preparatio
     b->borrowed = true;
     if (!how->order && !how->left && !how->right)
         return MMK_OK;
-    TRY(matrix_permute(ctx, NULL, a, how->order, how->order, b));
-    if (!how->left && !how->right)
-        return MMK_OK;
-    scalar *value = b->value;
-#pragma omp parallel for schedule(static) num_threads(team_size(ctx, matrix_entries(b)))
-    for (mmk_index i = 0; i < b->rows; i++)
-        for (mmk_offset p = b->start[i]; p < b->start[i + 1]; p++)
-            value[p] = value[p] * (how->left ? how->left[i] : 1) *
-                       (how->right ? how->right[b->index[p]] : 1);
+    TRY(matrix_new_sparse(ctx, NULL, a->rows, a->cols, matrix_entries(a), a->field, b));
+    mmk_index *place = how->order ? NEW(a->rows, mmk_index) : NULL;
+    if (how->order && !place)
+        return OUT_OF_MEMORY(ctx);
+    if (place)
+        permutation_invert(a->rows, how->order, place);
+    gather_rows(ctx, a, how, place, b);
+    free(place);
     return MMK_OK;
 }

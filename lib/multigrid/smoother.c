@@ -119,7 +119,8 @@ mmk_status smoother_choose_pivots(mmk_context *ctx, arena *memory, const matrix 
     scalar *pivot = ARENA_NEW(memory, s->n, scalar);
     if (!pivot)
         return OUT_OF_MEMORY(ctx);
-    /* Any share above a half makes Jacobi's method converge on a positive definite matrix. */
+    /* A pivot is at least this share of its row's magnitudes. A half leaves a dominant row as it
+     * is, and any more makes Jacobi's method converge on a positive definite matrix. */
     const double share = s->kind == SMOOTH_JACOBI ? 0.625 : 0.5;
     const scalar *value = a->value;
 #pragma omp parallel for schedule(static) num_threads(team_size(ctx, s->entries))

@@ -19,6 +19,17 @@ INLINED scalar subtract_row(scalar sum, const short_entry *e, mmk_index length, 
     return sum;
 }
 
+/* inverse (sum - row x). A sweep is as slow as the chain from one unknown to the next, so where the
+ * row ends in the one just updated, that value is taken from a register and enters last. */
+INLINED scalar solve_row(scalar inverse, scalar sum, const short_entry *e, mmk_index length,
+                         const scalar *x, mmk_index latest, scalar x_latest)
+{
+    if (length == 0 || e[length - 1].index != latest)
+        return inverse * subtract_row(sum, e, length, x);
+    return inverse * subtract_row(sum, e, length - 1, x) -
+           inverse * (scalar)e[length - 1].value * x_latest;
+}
+
 /* ((E - D) x)(i) */
 INLINED scalar excess(const smoother *s, const scalar *x, mmk_index i)
 {
@@ -29,8 +40,12 @@ INLINED scalar excess(const smoother *s, const scalar *x, mmk_index i)
 static void forward_from_zero(operands o, row_block block)
 {
     const short_entry *lower = block.lower;
-    for (mmk_index i = block.first; i < block.end; lower += o.s->lengths[i++].lower)
-        o.x[i] = o.s->inverse[i] * subtract_row(o.b[i], lower, o.s->lengths[i].lower, o.x);
+    scalar latest = 0;
+    for (mmk_index i = block.first, before = -1; i < block.end; before = i++) {
+        mmk_index length = o.s->lengths[i].lower;
+        o.x[i] = latest = solve_row(o.s->inverse[i], o.b[i], lower, length, o.x, before, latest);
+        lower += length;
+    }
 }
 
 /* out = b - A x, for that x. */
@@ -60,11 +75,13 @@ static void forward(operands o, row_block block)
 static void backward(operands o, row_block block)
 {
     const short_entry *lower = block.lower_end, *upper = block.upper;
-    for (mmk_index i = block.end - 1; i >= block.first; i--) {
+    scalar latest = 0;
+    for (mmk_index i = block.end - 1, before = -1; i >= block.first; before = i--) {
         row_lengths length = o.s->lengths[i];
         lower -= length.lower;
         scalar sum = subtract_row(o.b[i] + excess(o.s, o.x, i), lower, length.lower, o.x);
-        o.out[i] = o.x[i] = o.s->inverse[i] * subtract_row(sum, upper, length.upper, o.x);
+        latest = solve_row(o.s->inverse[i], sum, upper, length.upper, o.x, before, latest);
+        o.out[i] = o.x[i] = latest;
         upper += length.upper;
     }
 }

@@ -5,6 +5,8 @@
 #include "base/threads.h"
 #include "sparse/multiply.h"
 
+enum { LOOKAHEAD = 8 };
+
 static mmk_offset places(const interpolation *p)
 {
     return (mmk_offset)p->rows * p->width;
@@ -72,16 +74,23 @@ mmk_status interpolation_from_matrix(mmk_context *ctx, arena *memory, const matr
     return MMK_OK;
 }
 
+static inline scalar interpolated(const weight *w, int width, const scalar *coarse)
+{
+    scalar sum = 0;
+#pragma GCC unroll 4
+    for (int k = 0; k < width; k++)
+        sum += (double)w[k].value * coarse[w[k].index];
+    return sum;
+}
+
 void interpolate_add(mmk_context *ctx, const interpolation *p, const scalar *coarse, scalar *fine)
 {
     const int width = p->width;
 #pragma omp parallel for schedule(static) num_threads(team_size(ctx, places(p)))
     for (mmk_index i = 0; i < p->rows; i++) {
         const weight *w = p->weights + (mmk_offset)i * width;
-        scalar sum = fine[i];
-        for (int k = 0; k < width; k++)
-            sum += (double)w[k].value * coarse[w[k].index];
-        fine[i] = sum;
+        fine[i] += width == WIDEST_INTERPOLATION ? interpolated(w, WIDEST_INTERPOLATION, coarse)
+                                                 : interpolated(w, width, coarse);
     }
 }
 
@@ -109,12 +118,23 @@ static void sum_triple(const void *data, mmk_index i, row_sum *row, row_sum *spa
     const matrix a = *((const triple *)data)->a;
     const interpolation p = *((const triple *)data)->p;
     const scalar *value = a.value;
+    const weight *last = r.weights + r.start[r.rows];
     row_sum fine = *spare, coarse = *row;
     for (const weight *w = r.weights + r.start[i]; w < r.weights + r.start[i + 1]; w++) {
+        if (last - w > 2 * LOOKAHEAD) {
+            mmk_offset q = a.start[w[LOOKAHEAD].index];
+            __builtin_prefetch(a.start + w[2 * LOOKAHEAD].index);
+            __builtin_prefetch(a.index + q);
+            __builtin_prefetch(value + q);
+            __builtin_prefetch(value + a.start[w[LOOKAHEAD].index + 1] - 1);
+        }
+        __builtin_prefetch(p.weights + (mmk_offset)w->index * p.width);
         double factor = w->value;
         for (mmk_offset q = a.start[w->index], end = a.start[w->index + 1]; q < end; q++)
             row_sum_add(&fine, a.index[q], factor * value[q]);
     }
+    for (mmk_index k = 0; k < fine.count; k++)
+        __builtin_prefetch(p.weights + (mmk_offset)fine.index[k] * p.width);
     row_sum_add(&coarse, i, 0);
     for (mmk_index k = 0; k < fine.count; k++) {
         const weight *w = p.weights + (mmk_offset)fine.index[k] * p.width;

@@ -28,10 +28,10 @@ static mmk_status save_level(mmk_context *ctx, mmk_stream *s, const char *node, 
                              int k)
 {
     const grid_level *l = g->levels[k];
-    if (l->inverse.value)
-        return store_matrix(ctx, s, node, piece("inverse", k).text, &l->inverse, false);
     if (k > 0)
         TRY(store_matrix(ctx, s, node, piece("A", k).text, &l->a, false));
+    if (l->inverse.value)
+        return store_matrix(ctx, s, node, piece("inverse", k).text, &l->inverse, false);
     TRY(store_column(ctx, s, node, piece("E", k).text, SCALAR_FIELD, l->n, l->smoother.pivot));
     if (k + 1 == g->count)
         return MMK_OK;
@@ -41,12 +41,12 @@ static mmk_status save_level(mmk_context *ctx, mmk_stream *s, const char *node, 
 
 mmk_status amg_save(mmk_context *ctx, const precond *m, mmk_stream *s, const char *name)
 {
-    static const mmk_index present = 0;
+    static const mmk_index yes = 0;
     const amg *state = m->state;
     TRY(store_column(ctx, s, name, "order", MMK_INTEGER, m->n, state->how.order));
     TRY(store_column(ctx, s, name, "left", MMK_REAL, m->n, state->how.left));
     TRY(store_column(ctx, s, name, "right", MMK_REAL, m->n, state->how.right));
-    TRY(store_column(ctx, s, name, "symmetric", MMK_INTEGER, state->grids.hermitian, &present));
+    TRY(store_column(ctx, s, name, "symmetric", MMK_INTEGER, state->grids.hermitian, &yes));
     for (int k = 0; k < state->grids.count; k++)
         TRY(save_level(ctx, s, name, &state->grids, k));
     return MMK_OK;
@@ -131,15 +131,14 @@ static mmk_status load_level(mmk_context *ctx, const precond_setup *setup, const
         return multigrid_add_level(ctx, setup->memory, b, NULL, g);
     mmk_index n = k == 0 ? b->rows : g->levels[k - 1]->p.cols;
     matrix a = *b, inverse;
-    TRY(load_shaped(ctx, setup, piece("inverse", k).text, SCALAR_FIELD, n, n, &inverse));
-    if (inverse.value) {
-        TRY(multigrid_add_level(ctx, setup->memory, &inverse, NULL, g));
-        g->levels[k]->inverse = inverse;
-        return MMK_OK;
-    }
     if (k > 0)
         TRY(load_matrix(ctx, setup, piece("A", k), SCALAR_FIELD, n, n, &a));
-    return load_smoothed(ctx, setup, &a, g);
+    TRY(load_shaped(ctx, setup, piece("inverse", k).text, SCALAR_FIELD, n, n, &inverse));
+    if (!inverse.value)
+        return load_smoothed(ctx, setup, &a, g);
+    TRY(multigrid_add_level(ctx, setup->memory, &a, NULL, g));
+    g->levels[k]->inverse = inverse;
+    return MMK_OK;
 }
 
 mmk_status amg_load_levels(mmk_context *ctx, const precond_setup *setup, const matrix *b,
@@ -149,9 +148,7 @@ mmk_status amg_load_levels(mmk_context *ctx, const precond_setup *setup, const m
     for (int k = 0;; k++) {
         TRY(load_level(ctx, setup, b, g));
         bool linked = stored_piece(setup, piece("P", k).text);
-        bool more = stored_piece(setup, piece("A", k + 1).text) ||
-                    stored_piece(setup, piece("inverse", k + 1).text);
-        if (!linked && !more)
+        if (!linked && !stored_piece(setup, piece("A", k + 1).text))
             return MMK_OK;
         if (!linked || g->levels[k]->inverse.value || g->count == MOST_GRIDS)
             return store_damaged(ctx, setup, piece("P", k).text);

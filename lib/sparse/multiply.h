@@ -22,9 +22,10 @@ typedef struct {
 
 static inline void row_sum_add(row_sum *s, mmk_index j, scalar term)
 {
-    s->index[s->count] = j;
-    s->count += 1 - s->seen[j];
-    s->seen[j] = 1;
+    if (!s->seen[j]) {
+        s->index[s->count++] = j;
+        s->seen[j] = 1;
+    }
     s->value[j] += term;
 }
 

@@ -4,6 +4,8 @@
 #include "order/partition.h"
 #include "precond/store.h"
 
+enum { COARSE_NONE, COARSE_AGGREGATION };
+
 typedef struct {
     int variant, coarse;
 } block_options;
@@ -17,7 +19,8 @@ static const option schwarz_options[] = {
     {"variant", OPT_CHOICE, offsetof(block_options, variant),
      "multiplicative|additive|restricted|symmetric", "multiplicative",
      .help = "how the blocks' corrections combine"},
-    {"coarse", OPT_CHOICE, offsetof(block_options, coarse), "none", .help = "no coarse level"},
+    {"coarse", OPT_CHOICE, offsetof(block_options, coarse), "none|aggregation",
+     .help = "a coarse correction, for many blocks of an elliptic problem (default: none)"},
     {0}};
 
 static schwarz_order order_of(const precond *m)
@@ -31,7 +34,11 @@ static schwarz_order order_of(const precond *m)
 static mmk_status prepare(mmk_context *ctx, const precond_setup *setup, precond *m, schwarz *s,
                           matrix *transpose)
 {
-    bool sweeps = s->order <= SYMMETRIC, by_columns = sweeps && setup->use == USE_RIGHT_PRODUCT;
+    if (m->method->options == schwarz_options &&
+        ((const block_options *)m->spec->options)->coarse == COARSE_AGGREGATION)
+        TRY(coarse_level_make(ctx, setup, s, m));
+    bool sweeps = s->order <= SYMMETRIC;
+    bool by_columns = sweeps && setup->use == USE_RIGHT_PRODUCT && !s->coarse;
     bool own_transpose = setup->symmetry == SYMMETRY_SYMMETRIC;
     TRY(subdomains_make(ctx, setup, (local_methods){m->spec->nested[0], NULL}, s, m,
                         by_columns && !own_transpose ? transpose : NULL));
@@ -40,7 +47,7 @@ static mmk_status prepare(mmk_context *ctx, const precond_setup *setup, precond 
         return MMK_OK;
     if (!sweeps)
         return additive_prepare(ctx, setup->memory, s);
-    m->fused = setup->use != USE_APPLY;
+    m->fused = setup->use != USE_APPLY && !s->coarse;
     return sweep_prepare(ctx, setup, !by_columns ? NULL : own_transpose ? setup->a : transpose, s);
 }
 
@@ -70,6 +77,8 @@ static mmk_status save(mmk_context *ctx, const precond *m, mmk_stream *stream, c
 {
     const schwarz *s = m->state;
     TRY(store_matrix(ctx, stream, name, "cover", &s->members, true));
+    if (s->coarse)
+        TRY(coarse_level_save(ctx, s, stream, name));
     return subdomains_save(ctx, m, stream, name);
 }
 
@@ -87,7 +96,11 @@ static mmk_status load(mmk_context *ctx, const precond_setup *setup, precond *m)
 static void apply(mmk_context *ctx, const precond *m, void *x)
 {
     const schwarz *s = m->state;
-    (s->order <= SYMMETRIC ? sweep_apply : additive_apply)(ctx, s, x);
+    block_solves *solve = s->order <= SYMMETRIC ? sweep_apply : additive_apply;
+    if (s->coarse)
+        coarse_level_apply(ctx, s, solve, x);
+    else
+        solve(ctx, s, x);
 }
 
 static void defect(mmk_context *ctx, const precond *m, void *x)

@@ -14,6 +14,9 @@
 #define sweep_defect TYPED(sweep_defect)
 #define additive_prepare TYPED(additive_prepare)
 #define additive_apply TYPED(additive_apply)
+#define coarse_level_make TYPED(coarse_level_make)
+#define coarse_level_save TYPED(coarse_level_save)
+#define coarse_level_apply TYPED(coarse_level_apply)
 
 typedef enum { FORWARD, BACKWARD, SYMMETRIC, ADDITIVE, RESTRICTED } schwarz_order;
 
@@ -38,7 +41,8 @@ typedef struct {
     mmk_index n;
     matrix members; /* as from list_members() */
     subdomain *blocks;
-    void *plan; /* sweep.c's or additive.c's */
+    void *plan;                  /* sweep.c's or additive.c's */
+    struct coarse_level *coarse; /* or NULL */
 } schwarz;
 
 /* A block gets the `preferred` method, if there is one and it needs no repair there. */
@@ -65,5 +69,14 @@ void sweep_defect(mmk_context *ctx, const schwarz *s, scalar *x);
 
 mmk_status additive_prepare(mmk_context *ctx, arena *memory, schwarz *s);
 void additive_apply(mmk_context *ctx, const schwarz *s, scalar *x);
+
+/* x := S x, for the one-level method S. */
+typedef void block_solves(mmk_context *ctx, const schwarz *s, scalar *x);
+
+/* Build or load s->coarse, and add its entries to m's. */
+mmk_status coarse_level_make(mmk_context *ctx, const precond_setup *setup, schwarz *s, precond *m);
+mmk_status coarse_level_save(mmk_context *ctx, const schwarz *s, mmk_stream *stream,
+                             const char *name);
+void coarse_level_apply(mmk_context *ctx, const schwarz *s, block_solves *solve, scalar *x);
 
 #endif

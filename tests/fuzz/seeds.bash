@@ -22,9 +22,10 @@ make_seeds() {
             sed '1,2d; /^%/!d' >"$1/attachments/$k"
         bash -c "mmscale $samples/harwell/vectors.rua | $filters | mmprecond -qB -p $spec" >"$1/binary/$k"
     done
-    for spec in parbilu invp paric gmslr,rank=2 mslr smlr; do
+    for spec in parbilu invp paric gmslr,rank=2 mslr smlr amg,coarsest=2 \
+        schwarz,coarse=aggregation; do
         printf %s "$spec" >"$1/spec/$spec"
-        mmgen poisson -n 5 | mmorder-stripes --parts 3 | mmprecond -B -p $spec >"$1/binary/$spec"
+        mmgen poisson -n 5 | mmorder-stripes --parts 3 | mmprecond -qB -p $spec >"$1/binary/$spec"
         mmconvert --text "$1/binary/$spec" | sed '1,2d; /^%/!d' >"$1/attachments/$spec"
     done
     printf %s saddle,split=4,splitting=ilu,splitting.level=1 >"$1/spec/saddle"

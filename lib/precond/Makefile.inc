@@ -27,7 +27,7 @@ scalar_sources += \
     lib/precond/parbilu.c \
     lib/precond/paric.c \
     lib/precond/saddle.c \
-    lib/precond/schwarz.c lib/precond/schwarz.h \
+    lib/precond/schwarz.c lib/precond/schwarz.h lib/precond/schwarz_coarse.c \
     lib/precond/smlr.c \
     lib/precond/subdomains.c \
     lib/precond/sweep.c

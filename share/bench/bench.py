@@ -8,6 +8,7 @@ import argparse
 import tempfile
 from pathlib import Path
 
+import automatic
 import coloring
 import incomplete
 import low_rank
@@ -21,11 +22,16 @@ TABLES = {**schwarz.TABLES, **incomplete.TABLES, **low_rank.TABLES, **coloring.T
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=7, help="measurements for each median")
-    parser.add_argument("--only", action="append", choices=TABLES, help="a table to make")
+    parser.add_argument("--only", action="append", choices=[*automatic.TABLES, *TABLES],
+                        help="a table to make")
+    automatic.add_options(parser)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        for name in options.only or TABLES:
-            TABLES[name](Path(folder), options.runs)
+        for name in options.only or [*automatic.TABLES, *TABLES]:
+            if name in automatic.TABLES:
+                automatic.TABLES[name](Path(folder), options)
+            else:
+                TABLES[name](Path(folder), options.runs)
 
 
 if __name__ == "__main__":

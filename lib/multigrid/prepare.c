@@ -6,7 +6,7 @@
 #include "sparse/permute.h"
 
 enum { SAMPLES = 1000, FITS_IN_CACHE = 1 << 14, NEARBY = 32, LOOKAHEAD = 8 };
-static const double SMALL_DEFECT = 1e-4;
+static const double SMALL_DEFECT = 1e-4, LARGE_DEFECT = 1e-2;
 static const double SAFE_RANGE = 1e24; /* leaves single precision room for sums and small entries */
 
 static inline mmk_offset find_unsorted(const matrix *a, mmk_index i, mmk_index j)
@@ -151,7 +151,7 @@ static double defect(const evidence *e, guess g, bool left)
     return exp(total / count);
 }
 
-/* A guess must be clearly better to displace the usual one. */
+/* A guess must be good, and clearly better, to displace the usual one. */
 static guess best_guess(const evidence *e, bool left, guess usual)
 {
     guess best = usual;
@@ -160,7 +160,7 @@ static guess best_guess(const evidence *e, bool left, guess usual)
     for (guess g = ONES; g < GUESSES; g++) {
         double found =
             g == usual || (g == UNDO_EARLIER && !was_scaled) ? least : defect(e, g, left);
-        if (found < least / 2) {
+        if (found < least / 2 && found < LARGE_DEFECT) {
             best = g;
             least = found;
         }

@@ -121,6 +121,7 @@ mmk_status amg_make_correction(mmk_context *ctx, const precond_setup *setup, pre
 {
     multigrid_options usual;
     options_set_defaults(amg_options, &usual);
+    usual.cycle = W_CYCLE;
     *m = (precond){.method = &TYPED(amg_method), .n = setup->a->rows};
     return make(ctx, setup, &usual, true, m);
 }

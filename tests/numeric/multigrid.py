@@ -268,7 +268,7 @@ def test_two_level_schwarz_is_its_definition():
         for variant in ("additive", "restricted", "multiplicative", "symmetric"):
             run(f"mmprecond covered -p schwarz,variant={variant},coarse=aggregation -o stored")
             stored = pieces("stored", "precond.coarse")
-            q = framed(stored, a, lambda b: correction(stored, b))
+            q = framed(stored, a, lambda b: correction(stored, b, w=True))
             m = {"additive": q + sum(local), "restricted": in_turn(a, [q, cores]),
                  "multiplicative": in_turn(a, [q, *local]),
                  "symmetric": in_turn(a, [q, *local, *local[-2::-1], q])}[variant]
@@ -289,7 +289,7 @@ def test_two_level_schwarz_does_not_slow_down():
     for variant in ("additive", "restricted", "multiplicative", "symmetric"):
         small, large = (count(side, f"schwarz,variant={variant},coarse=aggregation")
                         for side in (64, 256))
-        assert large <= 1.3 * small + 2 and large <= 35, (variant, small, large)
+        assert large <= small + 3 and large <= 25, (variant, small, large)
 
 
 main()

@@ -15,6 +15,7 @@ script_tests = \
     tests/numeric/incomplete.py \
     tests/numeric/inspecting.py \
     tests/numeric/low_rank.py \
+    tests/numeric/multigrid.py \
     tests/numeric/ordering.py \
     tests/numeric/pipeline.py \
     tests/numeric/probing.py \

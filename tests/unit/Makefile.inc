@@ -67,6 +67,12 @@ tests_unit_test_krylov_complex_SOURCES = tests/unit/test_krylov.c
 tests_unit_test_krylov_complex_CPPFLAGS = $(UNIT_COMPLEX)
 tests_unit_test_krylov_complex_LDADD = $(UNIT_LIBS)
 
+unit_tests += tests/unit/test_multiply tests/unit/test_multiply_complex
+tests_unit_test_multiply_LDADD = $(UNIT_LIBS)
+tests_unit_test_multiply_complex_SOURCES = tests/unit/test_multiply.c
+tests_unit_test_multiply_complex_CPPFLAGS = $(UNIT_COMPLEX)
+tests_unit_test_multiply_complex_LDADD = $(UNIT_LIBS)
+
 unit_tests += tests/unit/test_schwarz tests/unit/test_schwarz_complex
 tests_unit_test_schwarz_LDADD = $(UNIT_LIBS)
 tests_unit_test_schwarz_complex_SOURCES = tests/unit/test_schwarz.c

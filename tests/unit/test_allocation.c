@@ -292,6 +292,22 @@ static void the_cavity(void **state)
     fail_each(*state, cavity_flow, (trial){.input = NULL, "precond=saddle,form=diagonal", "text"});
 }
 
+static mmk_status coarsened(mmk_context *ctx, trial *p)
+{
+    TRY(mmk_generate(ctx, "poisson", SETTINGS("size=6", "wind=10"), &p->stream));
+    TRY(mmk_precondition(ctx, p->stream, SETTINGS(p->spec)));
+    TRY(through_file(ctx, p));
+    return mmk_solve(ctx, p->stream, NULL, &p->solution);
+}
+
+static void multigrid(void **state)
+{
+    fail_each(*state, coarsened,
+              (trial){.input = NULL, "precond=amg,coarsest=3,scale=product", "binary"});
+    fail_each(*state, pipeline,
+              (trial){.input = NULL, "precond=schwarz,coarse=aggregation", "binary"});
+}
+
 static void a_bundle(void **state)
 {
 #ifdef LIBARCHIVE_SONAME
@@ -308,12 +324,18 @@ static void a_bundle(void **state)
 int main(void)
 {
     wrap_suitesparse();
-    const struct CMUnitTest tests[] = {
-        UNIT_TEST(the_pipeline_with_klu), UNIT_TEST(the_pipeline_with_cholmod),
-        UNIT_TEST(the_other_orderings),   UNIT_TEST(umfpack_and_nesting),
-        UNIT_TEST(untidy_text_and_auto),  UNIT_TEST(incomplete_factorisations),
-        UNIT_TEST(stripes_and_lines),     UNIT_TEST(a_bundle),
-        UNIT_TEST(levels_and_colors),     UNIT_TEST(eigenvalues),
-        UNIT_TEST(low_rank_methods),      UNIT_TEST(the_cavity)};
+    const struct CMUnitTest tests[] = {UNIT_TEST(the_pipeline_with_klu),
+                                       UNIT_TEST(the_pipeline_with_cholmod),
+                                       UNIT_TEST(the_other_orderings),
+                                       UNIT_TEST(umfpack_and_nesting),
+                                       UNIT_TEST(untidy_text_and_auto),
+                                       UNIT_TEST(incomplete_factorisations),
+                                       UNIT_TEST(stripes_and_lines),
+                                       UNIT_TEST(a_bundle),
+                                       UNIT_TEST(levels_and_colors),
+                                       UNIT_TEST(eigenvalues),
+                                       UNIT_TEST(low_rank_methods),
+                                       UNIT_TEST(the_cavity),
+                                       UNIT_TEST(multigrid)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -87,6 +87,7 @@ AC_LINK_IFELSE(
 # Libraries
 
 AC_SEARCH_LIBS([sqrt], [m])
+AC_SEARCH_LIBS([pthread_create], [pthread])
 MMK_LIBRARY([zlib], [zlib.h], [inflate], [z], [zlib1g-dev], [zlib-devel])
 AC_SEARCH_LIBS([dgemm_], [openblas blas], [],
   [MMK_MISSING([BLAS], [libopenblas-openmp-dev], [openblas-devel])])

@@ -53,6 +53,9 @@ void mmk_set_threads(mmk_context *ctx, int threads); /* 0 restores the default *
 void mmk_set_log(mmk_context *ctx, mmk_log_callback *callback, void *data);
 void mmk_set_progress(mmk_context *ctx, mmk_progress_callback *callback, void *data);
 const char *mmk_message(const mmk_context *ctx);
+/* Make the context's present or next solve stop iterating, and return its best iterate with
+ * MMK_NOT_CONVERGED. A signal handler or another thread may call this. */
+void mmk_interrupt(mmk_context *ctx);
 
 /* A stream is a matrix with its comments, history and attachments: see mmkit(5). */
 

@@ -21,5 +21,6 @@ dist_man_MANS = \
 	man/mmspy.1 \
 	man/mmkit.5 \
 	man/mmkit.7 \
+	man/mmkit-auto.7 \
 	man/mmkit-bench.7 \
 	man/mmkit-precond.7

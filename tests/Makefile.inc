@@ -6,7 +6,9 @@ include tests/fuzz/Makefile.inc
 include tests/unit/Makefile.inc
 
 script_tests = \
-    tests/numeric/collection.py tests/numeric/coloring.py \
+    tests/numeric/automatic.py \
+    tests/numeric/collection.py \
+    tests/numeric/coloring.py \
     tests/numeric/dissecting.py \
     tests/numeric/edge_cases.py \
     tests/numeric/flow.py \

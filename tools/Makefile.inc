@@ -2,7 +2,8 @@ noinst_LTLIBRARIES += tools/libcli.la
 tools_libcli_la_SOURCES = \
     tools/cli/arguments.c \
     tools/cli/cli.c tools/cli/cli.h \
-    tools/cli/console.c tools/cli/console.h
+    tools/cli/console.c tools/cli/console.h \
+    tools/cli/watch.c tools/cli/watch.h
 
 LDADD = tools/libcli.la $(CORE_LIBS)
 

@@ -1,6 +1,7 @@
 plain_sources += \
     lib/base/context.c lib/base/context.h \
     lib/base/json.c lib/base/json.h \
+    lib/base/machine.c lib/base/machine.h \
     lib/base/memory.c lib/base/memory.h \
     lib/base/number.cc lib/base/number.h \
     lib/base/options.c lib/base/options.h \

@@ -56,6 +56,11 @@ void mmk_set_progress(mmk_context *ctx, mmk_progress_callback *callback, void *d
     ctx->progress_data = data;
 }
 
+void mmk_interrupt(mmk_context *ctx)
+{
+    atomic_store(&ctx->interrupted, true);
+}
+
 const char *mmk_message(const mmk_context *ctx)
 {
     return ctx->message;
@@ -80,7 +85,7 @@ void log_message(mmk_context *ctx, mmk_log_level level, const char *format, ...)
     va_start(arguments, format);
     vsnprintf(message, sizeof message, format, arguments);
     va_end(arguments);
-    ctx->log(ctx->log_data, level, message);
+    ctx->log(ctx->log_data, ctx->hushed ? MMK_DETAIL : level, message);
 }
 
 void report_progress(mmk_context *ctx, const char *task, int64_t done, int64_t total)

@@ -2,6 +2,7 @@
 #ifndef MMK_BASE_CONTEXT_H
 #define MMK_BASE_CONTEXT_H
 
+#include <stdatomic.h>
 #include <stdbool.h>
 #include <stddef.h>
 
@@ -18,6 +19,8 @@ struct mmk_context {
         long preemptions;
         double cpu_seconds;
     } pace;
+    atomic_bool interrupted; /* see mmk_interrupt() */
+    bool hushed;             /* every message is a mere detail */
     mmk_log_callback *log;
     void *log_data;
     mmk_progress_callback *progress;

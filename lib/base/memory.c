@@ -19,6 +19,7 @@ enum { SHARE_SLABS = true };
 
 struct slab {
     _Alignas(max_align_t) struct slab *previous;
+    void (*release)(void *block); /* or NULL */
 };
 
 static size_t round_up(size_t size, size_t unit)
@@ -70,6 +71,16 @@ void prepare_heap(void)
     free(first);
 }
 
+void skip_to_huge_page(void)
+{
+    enum { PAST_THE_HOLES = 1 << 18 };
+    char *top = SHARE_SLABS ? malloc(PAST_THE_HOLES) : NULL;
+    size_t gap = -(uintptr_t)top % HUGE_PAGE;
+    free(top);
+    void *volatile unused = gap > 0 ? malloc(gap) : NULL;
+    (void)unused; // NOLINT(clang-analyzer-unix.Malloc): never freed, and never touched
+}
+
 /* Slabs grow with the arena, up to a size that still fits the holes in a heap. A large request
  * gets one of its own, and the current slab stays in use. */
 static void *allocate_in_new_slab(arena *a, size_t bytes)
@@ -80,7 +91,7 @@ static void *allocate_in_new_slab(arena *a, size_t bytes)
     struct slab *slab = allocate(1, size);
     if (!slab)
         return NULL;
-    *slab = (struct slab){a->slabs};
+    *slab = (struct slab){a->slabs, NULL};
     a->slabs = slab;
     a->reserved += size;
     char *block = (char *)(slab + 1);
@@ -114,6 +125,17 @@ void *arena_zeroed(arena *a, int64_t count, size_t size)
     return block ? memset(block, 0, (size_t)count * size) : NULL;
 }
 
+void *arena_holding(arena *a, size_t size, void (*let_go)(void *block))
+{
+    struct slab *slab = calloc(1, sizeof *slab + size);
+    a->failed = a->failed || !slab;
+    if (!slab)
+        return NULL;
+    *slab = (struct slab){a->slabs, let_go};
+    a->slabs = slab;
+    return slab + 1;
+}
+
 char *arena_string(arena *a, const char *string)
 {
     size_t size = strlen(string) + 1;
@@ -136,6 +158,8 @@ void arena_free(arena *a)
 {
     while (a->slabs) {
         struct slab *previous = a->slabs->previous;
+        if (a->slabs->release)
+            a->slabs->release(a->slabs + 1);
         free(a->slabs);
         a->slabs = previous;
     }

@@ -18,6 +18,10 @@ void release(void *block, size_t bytes);
  * many calls of a library that allocates and frees as it goes. */
 void prepare_heap(void);
 
+/* The start of a program's heap lies in small pages, on which a small problem would spend more time
+ * than on its arithmetic. This leaves them unused. Call it once, after prepare_heap(). */
+void skip_to_huge_page(void);
+
 /* Allocations released together; {0} is empty. A failure sets `failed`, so a run of requests
  * needs one check. An arena belongs to one thread at a time. */
 typedef struct {
@@ -30,6 +34,8 @@ typedef struct {
 /* Aligned to a cache line. */
 void *arena_allocate(arena *a, int64_t count, size_t size);
 void *arena_zeroed(arena *a, int64_t count, size_t size);
+/* A zeroed block for another library's objects: arena_free() first hands it to `let_go`. */
+void *arena_holding(arena *a, size_t size, void (*let_go)(void *block));
 char *arena_string(arena *a, const char *string);
 #define ARENA_NEW(a, count, type) ((type *)arena_allocate(a, count, sizeof(type)))
 #define ARENA_ZEROED(a, count, type) ((type *)arena_zeroed(a, count, sizeof(type)))

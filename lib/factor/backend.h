@@ -2,8 +2,7 @@
 #ifndef MMK_FACTOR_BACKEND_H
 #define MMK_FACTOR_BACKEND_H
 
-#include "base/scalar.h"
-#include "sparse/matrix.h"
+#include "factor/exact.h"
 
 #define factor_with_klu TYPED(factor_with_klu)
 #define factor_with_umfpack TYPED(factor_with_umfpack)
@@ -18,6 +17,7 @@ typedef struct {
     bool strict;      /* put stability before sparsity */
     bool supernodal;  /* there is enough work for BLAS to pay */
     bool threaded;    /* and for its threads */
+    arena *keeper;    /* if set, nonsingular factors stay with the library, and this holds them */
 } factor_request;
 
 /* A(p, q) = L U. The caller provides the three arrays of length n, and frees the triangles. Both
@@ -25,12 +25,14 @@ typedef struct {
 typedef struct {
     mmk_index *row_perm, *col_perm;
     scalar *pivot;
-    matrix lower; /* unit L transposed */
-    matrix upper; /* U with the pivots on its diagonal; empty for L D L^H */
+    matrix lower;          /* unit L transposed */
+    matrix upper;          /* U with the pivots on its diagonal; empty for L D L^H */
+    native_factors native; /* in place of all that */
 } raw_factors;
 
 /* KLU and CHOLMOD return MMK_BREAKDOWN, with no message, for a matrix that is singular or not
- * positive definite. UMFPACK goes on, and leaves zero pivots. */
+ * positive definite. UMFPACK goes on, and leaves zero pivots. With no order, KLU looks for a block
+ * triangular form, and gives up unless that leaves little work; it then needs a keeper. */
 mmk_status factor_with_klu(mmk_context *ctx, const factor_request *r, raw_factors *f);
 mmk_status factor_with_cholmod(mmk_context *ctx, const factor_request *r, raw_factors *f);
 mmk_status factor_with_umfpack(mmk_context *ctx, const factor_request *r, raw_factors *f);

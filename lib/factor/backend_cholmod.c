@@ -14,11 +14,8 @@ static mmk_status extract(mmk_context *ctx, const cholmod_factor *factor, raw_fa
     const wide *start = factor->p, *count = factor->nz, *index = factor->i, *perm = factor->Perm;
     const scalar *value = factor->x;
     mmk_offset entries = 0;
-    for (mmk_index j = 0; j < n; j++) {
-        if (!(real_part(value[start[j]]) > 0))
-            return MMK_BREAKDOWN;
+    for (mmk_index j = 0; j < n; j++)
         entries += count[j] - 1;
-    }
     TRY(matrix_new_sparse(ctx, NULL, n, n, entries, SCALAR_FIELD, &f->lower));
     mmk_offset q = 0;
     for (mmk_index j = 0; j < n; j++) {
@@ -73,36 +70,87 @@ static cholmod_factor *factorise(const factor_request *r, cholmod_common *common
     return factor;
 }
 
-mmk_status factor_with_cholmod(mmk_context *ctx, const factor_request *r, raw_factors *f)
-{
-    if (r->supernodal)
-        TRY(blas_reserve(ctx));
+typedef struct {
     cholmod_common common;
-    cholmod_l_start(&common);
-    common.print = 0;
-    common.nmethods = 1;
-    common.method[0].ordering = CHOLMOD_GIVEN;
-    common.supernodal = r->supernodal ? CHOLMOD_SUPERNODAL : CHOLMOD_SIMPLICIAL;
-    common.quick_return_if_not_posdef = true;
-    common.grow2 = 0; /* no spare room for updates */
+    cholmod_factor *factor;
+    cholmod_dense *x, *work[2]; /* CHOLMOD makes them at the first solve, and uses them again */
+} held;
+
+static void let_go(void *block)
+{
+    held *h = block;
+    cholmod_l_free_factor(&h->factor, &h->common);
+    cholmod_l_free_dense(&h->x, &h->common);
+    cholmod_l_free_dense(&h->work[0], &h->common);
+    cholmod_l_free_dense(&h->work[1], &h->common);
+    cholmod_l_finish(&h->common);
+}
+
+static void solve(void *state, scalar *x)
+{
+    held *h = state;
+    size_t n = h->factor->n;
+    cholmod_dense b = {n, 1, n, n, x, NULL, h->factor->xtype, CHOLMOD_DOUBLE};
+    int before = blas_set_threads(1);
+    bool solved = cholmod_l_solve2(CHOLMOD_A, h->factor, &b, NULL, &h->x, NULL, &h->work[0],
+                                   &h->work[1], &h->common);
+    blas_set_threads(before);
+    for (size_t i = 0; i < n; i++)
+        x[i] = solved ? ((const scalar *)h->x->x)[i] : NAN;
+}
+
+/* The simplicial code goes on past a negative pivot. */
+static bool is_definite(const cholmod_factor *factor)
+{
+    for (size_t j = 0; !factor->is_ll && j < factor->minor; j++)
+        if (!(real_part(((const scalar *)factor->x)[((const wide *)factor->p)[j]]) > 0))
+            return false;
+    return factor->minor == factor->n;
+}
+
+static mmk_status factorise_into(mmk_context *ctx, const factor_request *r, held *h)
+{
+    cholmod_common *common = &h->common;
+    cholmod_l_start(common);
+    common->print = 0;
+    common->nmethods = 1;
+    common->method[0].ordering = CHOLMOD_GIVEN;
+    common->supernodal = r->supernodal ? CHOLMOD_SUPERNODAL : CHOLMOD_SIMPLICIAL;
+    common->quick_return_if_not_posdef = true;
+    common->grow2 = 0; /* no spare room for updates */
     /* The supernodal code starts four threads for trifles, whatever it is asked for. BLAS must not
      * count on a team while they are forbidden. */
     bool confined = r->supernodal && !r->threaded;
     int blas_threads = confined ? blas_set_threads(1) : 0,
         levels = confined ? forbid_new_teams() : 0;
-    cholmod_factor *factor = factorise(r, &common);
+    h->factor = factorise(r, common);
     if (confined) {
         allow_new_teams(levels);
         blas_set_threads(blas_threads);
     }
-    mmk_status status = MMK_BREAKDOWN;
-    if (!factor ||
-        (factor->minor == factor->n && factor->is_super &&
-         !cholmod_l_change_factor(factor->xtype, true, false, true, true, factor, &common)))
+    return !h->factor ? OUT_OF_MEMORY(ctx) : is_definite(h->factor) ? MMK_OK : MMK_BREAKDOWN;
+}
+
+mmk_status factor_with_cholmod(mmk_context *ctx, const factor_request *r, raw_factors *f)
+{
+    if (r->supernodal)
+        TRY(blas_reserve(ctx));
+    held own = {0}, *h = r->keeper ? arena_holding(r->keeper, sizeof *h, let_go) : &own;
+    if (!h)
+        return OUT_OF_MEMORY(ctx);
+    mmk_status status = factorise_into(ctx, r, h);
+    if (status == MMK_OK && r->keeper) {
+        f->native = (native_factors){solve, h, (mmk_offset)h->common.lnz, .hermitian = true};
+        return MMK_OK;
+    }
+    if (status == MMK_OK && h->factor->is_super &&
+        !cholmod_l_change_factor(h->factor->xtype, true, false, true, true, h->factor, &h->common))
         status = OUT_OF_MEMORY(ctx);
-    else if (factor->minor == factor->n)
-        status = extract(ctx, factor, f);
-    cholmod_l_free_factor(&factor, &common);
-    cholmod_l_finish(&common);
+    if (status == MMK_OK)
+        status = extract(ctx, h->factor, f);
+    if (r->keeper)
+        arena_free(r->keeper);
+    else
+        let_go(h);
     return status;
 }

@@ -69,24 +69,57 @@ static mmk_status extract(mmk_context *ctx, klu_symbolic *symbolic, klu_numeric 
     return extract_rows(ctx, symbolic, numeric, common, true, &f->upper);
 }
 
+typedef struct {
+    klu_common common;
+    klu_symbolic *symbolic;
+    klu_numeric *numeric;
+} held;
+
+static void let_go(void *block)
+{
+    held *h = block;
+    KLU(free_numeric)(&h->numeric, &h->common);
+    klu_free_symbolic(&h->symbolic, &h->common);
+}
+
+static void solve(void *state, scalar *x)
+{
+    held *h = state;
+    KLU(solve)(h->symbolic, h->numeric, h->symbolic->n, 1, (double *)x, &h->common);
+}
+
+static void factorise(const factor_request *r, held *h)
+{
+    const double little_work = 4e6;
+    const matrix *a = &r->columns;
+    klu_defaults(&h->common);
+    h->common.btf = !r->order;
+    h->common.scale = -1; /* no scaling, and no check of the indices */
+    h->symbolic = r->order ? klu_analyze_given(a->rows, r->int_start, a->index, r->order, r->order,
+                                               &h->common)
+                           : klu_analyze(a->rows, r->int_start, a->index, &h->common);
+    if (h->symbolic && r->order)
+        h->symbolic->Lnz[0] = r->fill + a->rows; /* or KLU guesses ten times the entries of A */
+    if (h->symbolic && (r->order || h->symbolic->est_flops <= little_work))
+        h->numeric = KLU(factor)(r->int_start, a->index, a->value, h->symbolic, &h->common);
+}
+
 mmk_status factor_with_klu(mmk_context *ctx, const factor_request *r, raw_factors *f)
 {
-    const matrix *a = &r->columns;
-    klu_common common;
-    klu_defaults(&common);
-    common.btf = false;
-    common.scale = -1; /* no scaling, and no check of the indices */
-    klu_symbolic *symbolic =
-        klu_analyze_given(a->rows, r->int_start, a->index, r->order, r->order, &common);
-    klu_numeric *numeric = NULL;
-    if (symbolic) {
-        symbolic->Lnz[0] = r->fill + a->rows; /* or KLU guesses ten times the entries of A */
-        numeric = KLU(factor)(r->int_start, a->index, a->value, symbolic, &common);
+    held own = {0}, *h = r->keeper ? arena_holding(r->keeper, sizeof *h, let_go) : &own;
+    if (!h)
+        return OUT_OF_MEMORY(ctx);
+    factorise(r, h);
+    const klu_numeric *numeric = h->numeric;
+    if (numeric && r->keeper) {
+        f->native = (native_factors){solve, h,
+                                     .entries = (mmk_offset)numeric->lnz + numeric->unz +
+                                                numeric->nzoff - numeric->n};
+        return MMK_OK;
     }
-    mmk_status status = numeric ? extract(ctx, symbolic, numeric, &common, f)
-                        : common.status == KLU_OUT_OF_MEMORY ? OUT_OF_MEMORY(ctx)
-                                                             : MMK_BREAKDOWN;
-    KLU(free_numeric)(&numeric, &common);
-    klu_free_symbolic(&symbolic, &common);
+    mmk_status status = numeric ? extract(ctx, h->symbolic, h->numeric, &h->common, f)
+                        : h->common.status == KLU_OUT_OF_MEMORY ? OUT_OF_MEMORY(ctx)
+                                                                : MMK_BREAKDOWN;
+    let_go(h);
     return status;
 }

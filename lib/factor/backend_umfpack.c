@@ -1,5 +1,6 @@
 /* UMFPACK: for factors with dense fronts, and for matrices that are singular or need pivoting. */
 #include <stdlib.h>
+#include <string.h>
 #include <umfpack.h>
 
 #include "factor/backend.h"
@@ -69,7 +70,7 @@ static mmk_status factorise(mmk_context *ctx, const factor_request *r, arena *sc
 
 /* UMFPACK gives L by rows and U by columns: the transposes of what is wanted. */
 static mmk_status extract_triangle(mmk_context *ctx, void *numeric, bool upper, mmk_index n,
-                                   wide entries, arena *scratch, matrix *triangle)
+                                   wide entries, arena *scratch, matrix *lines)
 {
     matrix given;
     TRY(matrix_new_sparse(ctx, scratch, n, n, entries, SCALAR_FIELD, &given));
@@ -83,7 +84,7 @@ static mmk_status extract_triangle(mmk_context *ctx, void *numeric, bool upper, 
         given.start[j] = start[j];
     for (wide p = 0; p < start[n]; p++)
         given.index[p] = (mmk_index)index[p];
-    TRY(matrix_transpose(ctx, NULL, &given, triangle));
+    TRY(matrix_transpose(ctx, NULL, &given, lines));
     arena_free(scratch);
     return MMK_OK;
 }
@@ -106,13 +107,56 @@ static mmk_status extract(mmk_context *ctx, void *numeric, mmk_index n, arena *s
     return extract_triangle(ctx, numeric, true, n, upper, scratch, &f->upper);
 }
 
+typedef struct {
+    void *numeric;
+    size_t n;
+    wide *places; /* workspace, as are these */
+    scalar *work, *b;
+} held;
+
+static void let_go(void *block)
+{
+    UMFPACK(free_numeric)(&((held *)block)->numeric);
+}
+
+static void solve(void *state, scalar *x)
+{
+    const held *h = state;
+    double control[UMFPACK_CONTROL];
+    UMFPACK(defaults)(control);
+    control[UMFPACK_IRSTEP] = 0;
+    memcpy(h->b, x, h->n * sizeof *x);
+    UMFPACK(wsolve)
+    (UMFPACK_A, NULL, NULL, VALUES(NULL), VALUES(x), VALUES(h->b), h->numeric, control, NULL,
+     h->places, (double *)h->work);
+}
+
+/* Takes over the factors, unless a pivot is zero. */
+static mmk_status keep(mmk_context *ctx, arena *keeper, void **numeric, raw_factors *f)
+{
+    wide lower, upper, n, nonzero_pivots;
+    TRY(check(ctx, UMFPACK(get_lunz)(&lower, &upper, &n, &n, &nonzero_pivots, *numeric)));
+    if (nonzero_pivots < n)
+        return MMK_OK;
+    held *h = arena_holding(keeper, sizeof *h, let_go);
+    if (!h)
+        return OUT_OF_MEMORY(ctx);
+    *h = (held){*numeric, (size_t)n, ARENA_NEW(keeper, n, wide), ARENA_NEW(keeper, 2 * n, scalar),
+                ARENA_NEW(keeper, n, scalar)};
+    *numeric = NULL;
+    f->native = (native_factors){solve, h, .entries = lower + upper - n};
+    return keeper->failed ? OUT_OF_MEMORY(ctx) : MMK_OK;
+}
+
 mmk_status factor_with_umfpack(mmk_context *ctx, const factor_request *r, raw_factors *f)
 {
     TRY(blas_reserve(ctx));
     arena scratch = {0};
     void *numeric = NULL;
     mmk_status status = factorise(ctx, r, &scratch, &numeric);
-    if (status == MMK_OK)
+    if (status == MMK_OK && r->keeper)
+        status = keep(ctx, r->keeper, &numeric, f);
+    if (status == MMK_OK && numeric)
         status = extract(ctx, numeric, r->columns.rows, &scratch, f);
     UMFPACK(free_numeric)(&numeric);
     arena_free(&scratch);

@@ -63,8 +63,9 @@ typedef struct {
     bool heavy;        /* are its rows */
     mmk_index settled; /* the rows before this one are known to be finished */
     row_store lower_rows, upper_rows;
-    int64_t work, entries; /* multiply-adds and entries of the factors, since last reset */
-    bool reports;          /* its progress */
+    int64_t work, counted_work; /* multiply-adds; and those that are in the job's total */
+    int64_t entries;            /* of the factors, that are not */
+    bool reports;               /* its progress */
     bool cut_rows, bad_pivot, out_of_memory;
 } eliminator;
 

@@ -1,11 +1,12 @@
 #include "factor/exact.h"
 
-#include <amd.h>
 #include <float.h>
 #include <limits.h>
+#include <string.h>
 
 #include "factor/backend.h"
 #include "factor/blas.h"
+#include "sparse/part.h"
 #include "sparse/product.h"
 #include "sparse/symmetry.h"
 #include "sparse/vector.h"
@@ -19,7 +20,8 @@ static const double STABLE = 1e-11, NO_DIGITS = 0.01;  /* a backward and a forwa
 
 typedef struct {
     const matrix *a;
-    arena scratch;
+    exact_purpose purpose;
+    arena scratch, keeper;
     factor_request request;
     raw_factors raw;
     double work;         /* multiply-adds, were the pattern symmetric */
@@ -34,9 +36,11 @@ static void discard_raw(job *j)
 {
     matrix_free(&j->raw.lower);
     matrix_free(&j->raw.upper);
+    j->raw.native = (native_factors){0};
+    arena_free(&j->keeper);
 }
 
-static mmk_status analyse(mmk_context *ctx, job *j)
+static mmk_status survey(mmk_context *ctx, job *j)
 {
     factor_request *r = &j->request;
     const matrix *c = &r->columns;
@@ -46,24 +50,38 @@ static mmk_status analyse(mmk_context *ctx, job *j)
         j->diagonals += p >= 0 && !matrix_is_zero(c, p);
         j->positive_diagonals += p >= 0 && real_part(((const scalar *)c->value)[p]) > 0;
     }
-    if (matrix_entries(c) + 4 * (mmk_offset)n > INT_MAX / 4) {
-        j->work = INFINITY;
+    if (matrix_entries(c) > INT_MAX / 4)
         return MMK_OK;
-    }
-    r->int_start = ARENA_NEW(&j->scratch, n + 1, int);
-    r->order = ARENA_NEW(&j->scratch, n, mmk_index);
-    if (j->scratch.failed)
+    if (!(r->int_start = ARENA_NEW(&j->scratch, n + 1, int)))
         return OUT_OF_MEMORY(ctx);
     for (mmk_index i = 0; i <= n; i++)
         r->int_start[i] = (int)c->start[i];
-    double info[AMD_INFO];
-    if (amd_order(n, r->int_start, c->index, r->order, NULL, info) < AMD_OK)
-        return OUT_OF_MEMORY(ctx);
-    r->fill = info[AMD_LNZ];
-    r->longest = info[AMD_DMAX];
-    j->work = info[AMD_NMULTSUBS_LU];
-    j->symmetry = info[AMD_SYMMETRY];
     return MMK_OK;
+}
+
+static mmk_status analyse(mmk_context *ctx, job *j)
+{
+    fill_estimate own;
+    if (!j->purpose.estimate)
+        TRY(fill_by_ordering(ctx, &j->scratch, j->a, &own));
+    const fill_estimate *e = j->purpose.estimate ? j->purpose.estimate : &own;
+    j->request.order = e->order;
+    j->request.fill = e->fill;
+    j->request.longest = e->longest;
+    j->work = e->work;
+    j->symmetry = e->symmetry;
+    return MMK_OK;
+}
+
+/* As after a matching. */
+static bool diagonal_is_largest(const matrix *a)
+{
+    for (mmk_index i = 0; i < a->rows; i++) {
+        mmk_offset p = matrix_find(a, i, i);
+        if (p < 0 || matrix_magnitude(a, p) < 0.99 * matrix_row_largest(a, i))
+            return false;
+    }
+    return true;
 }
 
 /* Pivoting compares rows, so bring their largest entries near 1, by powers of two, unless they
@@ -71,6 +89,8 @@ static mmk_status analyse(mmk_context *ctx, job *j)
 static mmk_status scale_rows(mmk_context *ctx, job *j)
 {
     const matrix *a = j->a;
+    if (j->row_scale)
+        return MMK_OK;
     double *scale = ARENA_NEW(&j->scratch, a->rows, double), low = INFINITY, high = 0;
     if (!scale)
         return OUT_OF_MEMORY(ctx);
@@ -112,7 +132,7 @@ static mmk_status factor_by_choice(mmk_context *ctx, job *j)
         status = factor_with_klu(ctx, r, &j->raw);
     if (status != MMK_BREAKDOWN)
         return status;
-    if (!diagonal_will_do || j->symmetry < 0.5)
+    if (!diagonal_will_do || (j->symmetry < 0.5 && !diagonal_is_largest(j->a)))
         r->order = NULL;
     return factor_with_umfpack(ctx, r, &j->raw);
 }
@@ -162,18 +182,37 @@ typedef struct {
     double size;     /* ||x|| / ||e|| */
 } trial;
 
-/* Solve A x = A e, with e all ones. */
-static trial try_factors(mmk_context *ctx, const job *j, const lu_factors *lu)
+void native_solve(const native_factors *f, mmk_index n, scalar *x)
 {
+    for (mmk_index i = 0; f->row_scale && i < n; i++)
+        x[i] *= f->row_scale[i];
+    f->solve(f->state, x);
+}
+
+static void solve_trial(mmk_context *ctx, const job *j, const exact_factors *f)
+{
+    const lu_factors *lu = &f->lu;
     mmk_index n = j->a->rows;
-    for (mmk_index i = 0; i < n; i++)
-        j->x[i] = 1;
-    matrix_multiply(ctx, j->a, j->x, j->b);
+    if (f->native.solve) {
+        vec_copy(ctx, n, j->b, j->x);
+        native_solve(&f->native, n, j->x);
+        return;
+    }
     for (mmk_index k = 0; k < n; k++)
         j->r[k] = j->b[lu->row_perm[k]] * (lu->row_scale ? lu->row_scale[k] : 1);
     lu_solve(ctx, lu, j->r);
     for (mmk_index k = 0; k < n; k++)
         j->x[lu->col_perm[k]] = j->r[k];
+}
+
+/* Solve A x = A e, with e all ones. */
+static trial try_factors(mmk_context *ctx, const job *j, const exact_factors *f)
+{
+    mmk_index n = j->a->rows;
+    for (mmk_index i = 0; i < n; i++)
+        j->x[i] = 1;
+    matrix_multiply(ctx, j->a, j->x, j->b);
+    solve_trial(ctx, j, f);
     matrix_residual(ctx, j->a, j->x, j->b, j->r, j->size);
     for (mmk_index i = 0; j->row_scale && i < n; i++) {
         j->r[i] *= j->row_scale[i];
@@ -186,9 +225,17 @@ static trial try_factors(mmk_context *ctx, const job *j, const lu_factors *lu)
 static mmk_status finish(mmk_context *ctx, arena *memory, job *j, double threshold,
                          exact_factors *f, trial *t)
 {
-    TRY(perturb_pivots(ctx, memory, j, threshold, f));
-    TRY(pack(ctx, memory, j, &f->lu));
-    *t = try_factors(ctx, j, &f->lu);
+    f->native = j->raw.native;
+    if (!f->native.solve) {
+        TRY(perturb_pivots(ctx, memory, j, threshold, f));
+        TRY(pack(ctx, memory, j, &f->lu));
+    } else if (j->row_scale) {
+        double *kept = ARENA_NEW(memory, j->a->rows, double);
+        if (!kept)
+            return OUT_OF_MEMORY(ctx);
+        f->native.row_scale = memcpy(kept, j->row_scale, (size_t)j->a->rows * sizeof *kept);
+    }
+    *t = try_factors(ctx, j, f);
     return MMK_OK;
 }
 
@@ -204,14 +251,16 @@ static mmk_status guard_block(mmk_context *ctx, arena *memory, job *j, exact_fac
     return FAIL(ctx, MMK_BREAKDOWN, "the block is too ill-conditioned");
 }
 
-static mmk_status factor_and_guard(mmk_context *ctx, arena *memory, job *j, bool block,
-                                   exact_factors *f)
+static mmk_status factor_and_guard(mmk_context *ctx, arena *memory, job *j, exact_factors *f)
 {
+    bool block = j->purpose.block;
     double threshold = block ? ROUNDING_PIVOT : 0;
     trial t;
-    TRY(factor_by_choice(ctx, j));
+    if (!j->raw.native.solve)
+        TRY(factor_by_choice(ctx, j));
     TRY(finish(ctx, memory, j, threshold, f, &t));
-    if (!(t.backward <= STABLE) && !f->lu.hermitian && !f->perturbed_count) {
+    if (!(t.backward <= STABLE) && !f->lu.hermitian && !f->native.hermitian &&
+        !f->perturbed_count) {
         /* The sparser pivots let the entries grow. */
         discard_raw(j);
         j->request.strict = true;
@@ -226,7 +275,17 @@ static mmk_status factor_and_guard(mmk_context *ctx, arena *memory, job *j, bool
     return MMK_OK;
 }
 
-static mmk_status run(mmk_context *ctx, arena *memory, job *j, bool block, exact_factors *f)
+/* A small matrix with gaps in its diagonal is often little more than a permuted triangle. */
+static mmk_status try_block_triangular(mmk_context *ctx, job *j)
+{
+    if (!j->request.keeper || j->diagonals == j->a->rows || matrix_entries(j->a) > FEW_ENTRIES)
+        return MMK_OK;
+    TRY(scale_rows(ctx, j));
+    mmk_status status = factor_with_klu(ctx, &j->request, &j->raw);
+    return status == MMK_BREAKDOWN ? MMK_OK : status;
+}
+
+static mmk_status run(mmk_context *ctx, arena *memory, job *j, exact_factors *f)
 {
     mmk_index n = j->a->rows;
     j->raw.row_perm = ARENA_NEW(memory, n, mmk_index);
@@ -238,22 +297,30 @@ static mmk_status run(mmk_context *ctx, arena *memory, job *j, bool block, exact
     j->b = j->x + n;
     j->r = j->b + n;
     j->size = j->r + n;
-    TRY(matrix_transpose(ctx, &j->scratch, j->a, &j->request.columns));
-    TRY(analyse(ctx, j));
+    matrix nonzeros;
+    TRY(matrix_view_nonzeros(ctx, &j->scratch, j->a, &nonzeros));
+    TRY(matrix_transpose(ctx, &j->scratch, &nonzeros, &j->request.columns));
+    TRY(survey(ctx, j));
+    TRY(try_block_triangular(ctx, j));
+    if (!j->raw.native.solve)
+        TRY(analyse(ctx, j));
     bool threaded = j->request.threaded = ctx->threads > 1 && j->work > THREADED_WORK;
     int before = threaded ? blas_set_threads(ctx->threads) : 0;
-    mmk_status status = factor_and_guard(ctx, memory, j, block, f);
+    mmk_status status = factor_and_guard(ctx, memory, j, f);
     if (threaded)
         blas_set_threads(before);
     return status;
 }
 
-mmk_status factor_exactly(mmk_context *ctx, arena *memory, const matrix *a, bool block,
+mmk_status factor_exactly(mmk_context *ctx, arena *memory, const matrix *a, exact_purpose purpose,
                           exact_factors *f)
 {
     *f = (exact_factors){0};
-    job j = {.a = a};
-    mmk_status status = run(ctx, memory, &j, block, f);
+    job j = {a, .purpose = purpose};
+    j.request.keeper = purpose.few_solves && !purpose.block ? &j.keeper : NULL;
+    mmk_status status = run(ctx, memory, &j, f);
+    if (status == MMK_OK && f->native.solve)
+        arena_adopt(memory, &j.keeper);
     discard_raw(&j);
     arena_free(&j.scratch);
     return status;

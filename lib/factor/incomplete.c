@@ -16,7 +16,7 @@ typedef struct {
     int team;
     row_eliminator *eliminate;
     eliminator *members;
-    _Atomic mmk_offset entries;
+    _Atomic mmk_offset entries, work;
 } job;
 
 static entry_list new_list(arena *memory, int64_t n)
@@ -44,12 +44,20 @@ static void equip(const elimination *e, arena *memory, mmk_index longest, elimin
         memset(t->level, 0xff, (size_t)n * sizeof *t->level);
 }
 
-/* Add a thread's latest entries to the total; false if they are too many. */
+static bool is_too_full(const job *j)
+{
+    const incomplete_rules *rules = &j->e.rules;
+    return j->entries > rules->max_entries || (rules->max_work && j->work > rules->max_work);
+}
+
+/* Add a thread's latest entries and work to the totals; false if they are too many. */
 static bool count_entries(job *j, eliminator *t)
 {
-    mmk_offset total = atomic_fetch_add(&j->entries, t->entries) + t->entries;
+    j->entries += t->entries;
+    j->work += t->work - t->counted_work;
     t->entries = 0;
-    return total <= j->e.rules.max_entries;
+    t->counted_work = t->work;
+    return !is_too_full(j);
 }
 
 static bool eliminate_run(mmk_context *ctx, job *j, eliminator *t, row_run run)
@@ -82,10 +90,10 @@ static void take_part(mmk_context *ctx, job *j, eliminator *member)
         row_run run = row_queue_take(&j->queue, t.heavy);
         if (run.first == run.end)
             break;
-        t.work = 0;
+        int64_t before = t.work;
         going = eliminate_run(ctx, j, &t, run);
         mmk_index rows = run.end - run.first;
-        usual_work = (15 * usual_work + t.work) / (15 + rows);
+        usual_work = (15 * usual_work + t.work - before) / (15 + rows);
     }
     if (!going || !count_entries(j, &t))
         atomic_store(&j->e.abandoned, true);
@@ -248,7 +256,7 @@ static mmk_status run(mmk_context *ctx, arena *memory, job *j, incomplete_factor
 {
     /* Under a cap the rows go on past a bad pivot, so that the outcome is not left to a race. */
     bool gives_up = j->e.rules.gives_up, bad_pivot = false;
-    j->e.rules.gives_up = gives_up && j->e.rules.max_entries == INT64_MAX;
+    j->e.rules.gives_up = gives_up && j->e.rules.max_entries == INT64_MAX && !j->e.rules.max_work;
     TRY(prepare(ctx, memory, j));
 #pragma omp parallel num_threads(j->team)
     take_part(ctx, j, &j->members[thread_number()]);
@@ -259,9 +267,7 @@ static mmk_status run(mmk_context *ctx, arena *memory, job *j, incomplete_factor
 
         f->cut_rows |= t->cut_rows;
     }
-    f->outcome = j->entries > j->e.rules.max_entries ? TOO_FULL
-                 : gives_up && bad_pivot             ? BAD_PIVOT
-                                                     : FACTORED;
+    f->outcome = is_too_full(j) ? TOO_FULL : gives_up && bad_pivot ? BAD_PIVOT : FACTORED;
     if (f->outcome != FACTORED)
         return MMK_OK;
     TRY(collect(ctx, memory, j, &f->lu));

@@ -23,6 +23,7 @@ typedef struct {
     double pivot_tolerance; /* likewise: swap columns for a pivot under this share of the largest */
     mmk_index max_row;      /* entries in a row of L, and in one of U */
     mmk_offset max_entries; /* in L, D and U together */
+    int64_t max_work;       /* multiply-adds, or 0; to pass it is to be TOO_FULL as well */
 
     bool hermitian; /* A is, and U = L^H */
     bool definite;  /* a pivot must be positive */

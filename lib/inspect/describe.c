@@ -9,6 +9,7 @@
 #include "io/header.h"
 #include "io/sink.h"
 #include "order/stripes.h"
+#include "precond/planner.h"
 #include "precond/precondition.h"
 
 const option describe_option_table[] = {
@@ -303,6 +304,27 @@ static mmk_status describe_attachment(mmk_context *ctx, page *p, const attachmen
     return describe_shape(ctx, p, a);
 }
 
+/* The first method that auto would try, for one right-hand side. */
+static mmk_status describe_choice(mmk_context *ctx, page *p)
+{
+    if (p->a.rows != p->a.cols || p->a.rows == 0)
+        return MMK_OK;
+    spec *wanted;
+    choice first;
+    TRY(spec_parse(ctx, &p->memory, "auto", &wanted));
+    planner plan = {{&p->a, p->stream->symmetry, .memory = &p->memory}, wanted, .columns = 1};
+    planner_start(ctx, &plan);
+    TRY(planner_next(ctx, &plan, &first));
+    if (!first.route)
+        return MMK_OK;
+    json_open(&p->j, "auto", '{');
+    json_string(&p->j, "preconditioner", first.spec);
+    json_string(&p->j, "why", first.route->reason);
+    json_close(&p->j, '}');
+    LINE(p, "auto", "%s, since %s", first.spec, first.route->reason);
+    return MMK_OK;
+}
+
 static mmk_status describe(mmk_context *ctx, page *p)
 {
     const mmk_stream *s = p->stream;
@@ -313,6 +335,7 @@ static mmk_status describe(mmk_context *ctx, page *p)
     describe_symmetry(p);
     describe_values(p);
     describe_graph(p);
+    TRY(describe_choice(ctx, p));
     TRY(describe_history(ctx, p));
     json_open(&p->j, "attachments", '{');
     text_add(&p->words, s->attachment_count ? "\n" : "");

@@ -3,6 +3,7 @@ plain_sources += \
     lib/order/criterion.c lib/order/criterion.h \
     lib/order/cuthill_mckee.c \
     lib/order/dissection.c lib/order/dissection.h \
+    lib/order/fill.c lib/order/fill.h \
     lib/order/hid.c lib/order/hid.h \
     lib/order/kway.c lib/order/kway.h \
     lib/order/minimum_degree.c \

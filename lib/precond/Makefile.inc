@@ -2,17 +2,21 @@ plain_sources += \
     lib/precond/filters.c lib/precond/filters.h \
     lib/precond/frame.c lib/precond/frame.h \
     lib/precond/grid.h \
+    lib/precond/planner.c lib/precond/planner.h \
+    lib/precond/policy.c lib/precond/policy.h \
     lib/precond/precond.c lib/precond/precond.h \
     lib/precond/precondition.c lib/precond/precondition.h \
     lib/precond/probing.c lib/precond/probing.h lib/precond/probing_options.c \
     lib/precond/registry.c \
     lib/precond/spec.c lib/precond/spec.h \
-    lib/precond/store.c lib/precond/store.h
+    lib/precond/store.c lib/precond/store.h \
+    lib/precond/traits.c lib/precond/traits.h
 scalar_sources += \
     lib/precond/additive.c \
     lib/precond/amg.c lib/precond/amg.h lib/precond/amg_store.c \
     lib/precond/apply.c lib/precond/apply.h \
     lib/precond/auto.c \
+    lib/precond/commutator.c lib/precond/commutator.h \
     lib/precond/damping.c lib/precond/damping.h \
     lib/precond/direct.c \
     lib/precond/factors.c lib/precond/factors.h \

@@ -6,6 +6,10 @@ void frame_enter(mmk_context *ctx, const frame *f, mmk_index n, const scalar *r,
 {
     const mmk_index *from = f->from;
     const double *scale = f->in_scale;
+    if (!from && !scale) {
+        vec_copy(ctx, n, r, x);
+        return;
+    }
 #pragma omp parallel for schedule(static) num_threads(vec_team(ctx, n))
     for (mmk_index i = 0; i < n; i++)
         x[i] = scale ? scale[i] * r[permuted(from, i)] : r[permuted(from, i)];

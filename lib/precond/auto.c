@@ -1,37 +1,35 @@
-/* The choice of method where the user makes none: matching, XPABLO, OBGP and multiplicative
- * Schwarz, or the nearest thing to it that CG or MINRES can use. */
+/* The choice of method where the user makes none. mmsolve goes on from one choice to the next; any
+ * other tool takes the first. */
 #include "base/scalar.h"
-#include "precond/precond.h"
+#include "precond/planner.h"
 
-/* Whether matching has been done already. */
-static bool has_unit_diagonal_on_top(const matrix *a)
-{
-    const double slack = 1e-8;
-    for (mmk_index i = 0; i < a->rows; i++) {
-        mmk_offset p = matrix_find(a, i, i);
-        if (p < 0 || matrix_magnitude(a, p) < 1 - slack)
-            return false;
-        for (p = a->start[i]; p < a->start[i + 1]; p++)
-            if (matrix_magnitude(a, p) > 1 + slack)
-                return false;
-    }
-    return true;
-}
+static const option options[] = {
+    {"direct", OPT_CHOICE, offsetof(auto_options, direct), "no|yes", "yes",
+     .help = "whether the whole matrix may be factorised completely"},
+    {"max-fill", OPT_REAL, offsetof(auto_options, max_fill), "F", "inf", .min = 1, .max = INFINITY,
+     .help = "the most entries to store, over those of A"},
+    {0}};
 
-static const char *choose(mmk_context *ctx, const precond_setup *setup)
+static mmk_status choose(mmk_context *ctx, const spec *wanted, const precond_setup *setup,
+                         spec **chosen)
 {
-    (void)ctx;
-    static const char *const specs[][2] = {
-        [WANT_ANY] = {"schwarz,scale=product", "schwarz"},
-        [WANT_SYMMETRIC] = {"schwarz,variant=symmetric,scale=symmetric",
-                            "schwarz,variant=symmetric"},
-        [WANT_DEFINITE] = {"none,scale=symmetric", "none"},
-    };
-    return specs[setup->want][has_unit_diagonal_on_top(setup->a)];
+    arena scratch = {0};
+    planner p = {*setup, wanted, .columns = 1};
+    choice first;
+    p.setup.memory = &scratch;
+    planner_start(ctx, &p);
+    mmk_status status = planner_next(ctx, &p, &first);
+    arena_free(&scratch);
+    TRY(status);
+    if (!first.route)
+        return planner_refuse(ctx, &p);
+    return spec_parse(ctx, setup->memory, first.spec, chosen);
 }
 
 const precond_method TYPED(auto_method) = {
     .name = "auto",
-    .summary = "matching, XPABLO, OBGP and multiplicative Schwarz",
+    .summary = "the cheapest promising method, and in mmsolve the next if that falters",
+    .options = options,
+    .options_size = sizeof(auto_options),
     .choose = choose,
 };

@@ -2,6 +2,16 @@
 #include "factor/exact.h"
 #include "precond/factors.h"
 
+static void apply_native(mmk_context *ctx, const precond *m, void *x)
+{
+    (void)ctx;
+    native_solve(m->state, m->n, x);
+}
+
+/* What a node becomes whose factors stay with their library. */
+static const precond_method native_method = {
+    .name = "direct", .complete = true, .apply = apply_native};
+
 static void describe(precond *m)
 {
     m->exact = m->perturbed_rows.count == 0;
@@ -15,7 +25,16 @@ static mmk_status build(mmk_context *ctx, const precond_setup *setup, precond *m
     if (!f)
         return OUT_OF_MEMORY(ctx);
     report_progress(ctx, "factorising", 0, 1);
-    TRY(factor_exactly(ctx, setup->memory, setup->a, setup->block, f));
+    exact_purpose purpose = {setup->estimate, setup->block, setup->few_solves};
+    TRY(factor_exactly(ctx, setup->memory, setup->a, purpose, f));
+    if (f->native.solve) {
+        m->method = &native_method;
+        m->state = &f->native;
+        m->entries = f->native.entries;
+        m->exact = m->symmetric = true;
+        m->definite = f->native.hermitian;
+        return MMK_OK;
+    }
     for (mmk_index k = 0; k < f->perturbed_count; k++)
         f->perturbed[k] = f->lu.row_perm[f->perturbed[k]];
     m->perturbed_rows = (index_list){f->perturbed_count, f->perturbed};

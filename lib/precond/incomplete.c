@@ -90,6 +90,8 @@ static mmk_status factorise(mmk_context *ctx, attempt *t)
         TRY(factor_incompletely(ctx, &t->memory, t->setup->a, &t->rules, t->f));
         if (t->f->outcome != TOO_FULL)
             break;
+        if (t->rules.max_work)
+            return FAIL(ctx, MMK_BREAKDOWN, "%s: too much fill, or too much work", t->name);
     }
     t->growth = INFINITY;
     if (t->f->outcome == BAD_PIVOT)
@@ -122,6 +124,8 @@ static mmk_status stabilise(mmk_context *ctx, attempt *t)
     TRY(factorise(ctx, t));
     bool bad_pivot = t->f->outcome == BAD_PIVOT;
     double first_growth = t->growth;
+    if (rules->max_work && !bad_pivot && t->growth > UNSTABLE)
+        return FAIL(ctx, MMK_BREAKDOWN, "%s: the factors are unstable", t->name);
     /* Only a shift that makes the pivots positive is worth having at any size. */
     while (t->may_shift && t->growth > UNSTABLE &&
            rules->shift < (t->f->outcome == BAD_PIVOT ? LAST_DEFINITE_SHIFT : LAST_SHIFT)) {
@@ -185,6 +189,7 @@ mmk_status incomplete_build(mmk_context *ctx, const precond_setup *setup, incomp
     double most = isnan(o->max_fill) ? INFINITY : o->max_fill * (double)matrix_nonzeros(setup->a);
     rules.max_entries = most < 0x1p62 ? (mmk_offset)fmax(most, m->n) : INT64_MAX;
     rules.max_row = o->max_row == OPT_UNSET ? INT_MAX : o->max_row;
+    rules.max_work = (int64_t)setup->most_work;
     rules.shift = t.may_shift ? 0 : o->shift;
     rules.gives_up = rules.definite && t.may_shift;
     t.rules = rules;

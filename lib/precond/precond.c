@@ -115,6 +115,7 @@ static mmk_status build_prepared(mmk_context *ctx, const precond_setup *setup, p
     inner.a = &own->body;
     inner.symmetry = own->symmetry;
     inner.structure = own;
+    inner.estimate = NULL;
     if (!permutations_agree(m->n, m->prepared.row_perm, m->prepared.col_perm))
         inner.ordered = inner.blocks_ordered = false;
     inner.row_names = names.from;
@@ -127,8 +128,7 @@ mmk_status precond_build(mmk_context *ctx, const spec *wanted, const precond_set
 {
     if (wanted->method[0]->choose) {
         spec *chosen;
-        TRY(spec_parse(ctx, setup->memory, wanted->method[0]->choose(ctx, setup), &chosen));
-        chosen->scale = wanted->scale == OPT_UNSET ? chosen->scale : wanted->scale;
+        TRY(wanted->method[0]->choose(ctx, wanted, setup, &chosen));
         wanted = chosen;
     }
     TRY(new_node(ctx, wanted, setup, m));

@@ -5,6 +5,7 @@
 
 #include "base/json.h"
 #include "io/stream.h"
+#include "order/fill.h"
 #include "precond/frame.h"
 #include "precond/spec.h"
 
@@ -25,7 +26,11 @@ typedef struct {
     const mmk_stream *structure; /* with A's blocks and cover, or NULL */
     const mmk_index *row_names, *column_names; /* the user's numbering, or NULL */
     bool block;                                /* A is a diagonal block of something larger */
-    bool ordered, blocks_ordered; /* a filter has chosen the order; also inside the blocks */
+    bool ordered, blocks_ordered;  /* a filter has chosen the order; also inside the blocks */
+    const fill_estimate *estimate; /* A's from fill_by_ordering(), or NULL */
+    bool few_solves;               /* so that a quick set-up matters more than a quick apply */
+    double most_work; /* if not 0, an incomplete factorisation fails rather than pass so many
+                         multiply-adds, or try again */
     precond_use use;
     precond_want want;
     arena *memory; /* for all that the preconditioner keeps: there is nothing else to free */
@@ -83,7 +88,8 @@ struct precond_method {
     bool shareable;   /* apply() has no workspace, so threads with worker contexts may share it */
 
     /* Either choose another method, by its spec, ... */
-    const char *(*choose)(mmk_context *ctx, const precond_setup *setup);
+    mmk_status (*choose)(mmk_context *ctx, const spec *wanted, const precond_setup *setup,
+                         spec **chosen);
     /* ... or fill in the node. A method with nothing to store has no save(). */
     mmk_status (*build)(mmk_context *ctx, const precond_setup *setup, precond *m);
     mmk_status (*load)(mmk_context *ctx, const precond_setup *setup, precond *m);

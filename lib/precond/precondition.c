@@ -17,8 +17,10 @@ mmk_status spec_check(mmk_context *ctx, const char *words)
     return status;
 }
 
-static const char *suggested_by_structure(const mmk_stream *s, precond_want want)
+const char *usual_spec(const mmk_stream *s, precond_want want)
 {
+    if (stream_attachment(s, "precond"))
+        return NULL;
     static const struct {
         const char *structure, *usual, *symmetric;
     } suggestions[] = {{"cover", "schwarz", "schwarz,variant=symmetric"},
@@ -96,14 +98,14 @@ static void log_treatment(mmk_context *ctx, mmk_log_level level, const precond *
 static mmk_status make(mmk_context *ctx, const mmk_stream *s, const char *words,
                        precond_setup *setup, precond **m)
 {
-    if (!words && stream_attachment(s, "precond")) {
+    words = words ? words : usual_spec(s, setup->want);
+    if (!words) {
         setup->stored = s;
         setup->name = "precond";
         return precond_load(ctx, setup, m);
     }
     spec *wanted;
-    TRY(spec_parse(ctx, setup->memory, words ? words : suggested_by_structure(s, setup->want),
-                   &wanted));
+    TRY(spec_parse(ctx, setup->memory, words, &wanted));
     TRY(precond_build(ctx, wanted, setup, m));
     /* The safeguard must not hide that there is nothing to solve. */
     return precond_was_treated(*m)
@@ -151,7 +153,8 @@ static void find_ordering(const mmk_stream *s, precond_setup *setup)
 
 void setup_from_stream(const mmk_stream *s, precond_setup *setup)
 {
-    setup->symmetry = s->symmetry;
+    if (setup->symmetry == SYMMETRY_GENERAL)
+        setup->symmetry = s->symmetry;
     setup->structure = s;
     find_ordering(s, setup);
     setup->row_names = stream_values(s, "row-perm");

@@ -21,6 +21,9 @@ extern const option precondition_option_table[];
 /* Refuse a bad spec, which may be NULL, without building anything. */
 mmk_status spec_check(mmk_context *ctx, const char *words);
 
+/* What a tool takes when it is given no spec; NULL for the stored preconditioner. */
+const char *usual_spec(const mmk_stream *s, precond_want want);
+
 /* Build the preconditioner that `words` names; for NULL, load the stored one or build the default.
  * Of `setup` the caller gives the matrix (the body, perhaps promoted), use, want and memory. */
 mmk_status stream_preconditioner(mmk_context *ctx, const mmk_stream *s, const char *words,

@@ -6,6 +6,7 @@
 
 #include "io/validate.h"
 #include "precond/apply.h"
+#include "precond/commutator.h"
 #include "precond/precondition.h"
 #include "precond/probing.h"
 #include "precond/store.h"
@@ -16,16 +17,19 @@
 #include "sparse/vector.h"
 
 enum { RELATED, DIAGONAL, TRIANGULAR };
+enum { SPARSE, COMMUTATOR };
 enum { SPLITTING, SCHUR };
 static const char *const node_names[] = {"splitting", "schur"};
 
 typedef struct {
-    int form, split, power, max_row;
+    int form, approximation, split, power, max_row;
 } saddle_options;
 
 static const option options[] = {
     {"form", OPT_CHOICE, offsetof(saddle_options, form), "related|diagonal|triangular",
      .help = "(default: related, or diagonal for MINRES)"},
+    {"approximation", OPT_CHOICE, offsetof(saddle_options, approximation), "sparse|commutator",
+     .help = "of the Schur complement (default: sparse, which is probed or given)"},
     {"split", OPT_INTEGER, offsetof(saddle_options, split), "N", .min = 1, .max = INT_MAX,
      .help = "the first N unknowns are primal (default: by the fields, else the diagonal)"},
     {"power", OPT_INTEGER, offsetof(saddle_options, power), "K", .max = INT_MAX,
@@ -39,7 +43,7 @@ typedef struct {
     int form;
     const mmk_index *field;
     saddle_blocks blocks;
-    matrix schur;
+    matrix schur, middle; /* S; or for the commutator, L and K */
     precond *solvers[2];
     scalar *t, *u, *work; /* each as long as the larger block */
 } saddle;
@@ -55,6 +59,10 @@ static void apply(mmk_context *ctx, const precond *m, void *vector)
     }
     vec_scale(ctx, schur->n, s->form == DIAGONAL ? 1 : -1, y, s->t);
     precond_apply(ctx, schur, s->t, y, s->work);
+    if (s->middle.start) {
+        matrix_multiply(ctx, &s->middle, y, s->t);
+        precond_apply(ctx, schur, s->t, y, s->work);
+    }
     vec_copy(ctx, f->n, x, s->t);
     if (s->form != DIAGONAL)
         matrix_subtract_product(ctx, &s->blocks.bt, y, s->t);
@@ -88,11 +96,11 @@ static void summarise(mmk_context *ctx, precond *m)
 {
     const saddle *s = m->state;
     const precond *f = s->solvers[SPLITTING], *schur = s->solvers[SCHUR];
-    m->entries = f->entries + schur->entries;
+    m->entries = f->entries + schur->entries + (s->middle.start ? matrix_entries(&s->middle) : 0);
     m->variable = f->variable || schur->variable;
     m->perturbed_below = precond_perturbed_pivots(f) + precond_perturbed_pivots(schur);
     precond_setup of_schur = {.a = &s->schur};
-    m->symmetric = s->form == DIAGONAL && f->symmetric && schur->symmetric &&
+    m->symmetric = s->form == DIAGONAL && !s->middle.start && f->symmetric && schur->symmetric &&
                    precond_matrix_is_hermitian(ctx, &of_schur);
     m->definite = m->symmetric && f->definite && schur->definite;
 }
@@ -191,12 +199,23 @@ static mmk_status build_solvers(mmk_context *ctx, const precond_setup *setup, sa
               : probe_schur(ctx, setup->memory, o, hermitian, s));
     TRY(build_solver(ctx, setup, m, SCHUR, "direct"));
     const precond *schur = s->solvers[SCHUR];
-    if (setup->want == WANT_DEFINITE && schur->method->complete && !schur->definite &&
+    if (setup->want == WANT_DEFINITE && hermitian && schur->method->complete && !schur->definite &&
         !precond_was_treated(schur))
         log_message(ctx, MMK_WARNING,
                     "saddle: S does not look positive definite, as MINRES needs; try a wider "
                     "pattern, or schur=ict");
     return MMK_OK;
+}
+
+static mmk_status build_commutator(mmk_context *ctx, const precond_setup *setup, precond *m)
+{
+    const saddle_options *o = m->spec->options;
+    saddle *s = m->state;
+    if (o->power != OPT_UNSET || o->max_row != OPT_UNSET)
+        return FAIL(ctx, MMK_BAD_USAGE, "saddle: power and max-row are for approximation=sparse");
+    TRY(commutator_factors(ctx, setup->memory, &s->blocks, &s->schur, &s->middle));
+    TRY(build_solver(ctx, setup, m, SPLITTING, USUAL_SPLITTING));
+    return build_solver(ctx, setup, m, SCHUR, "direct");
 }
 
 static mmk_status build(mmk_context *ctx, const precond_setup *setup, precond *m)
@@ -212,7 +231,8 @@ static mmk_status build(mmk_context *ctx, const precond_setup *setup, precond *m
                          "split="};
     TRY(fields_choose(ctx, setup->a, clues, field));
     TRY(split(ctx, setup, field, m));
-    TRY(build_solvers(ctx, setup, o, m));
+    TRY(o->approximation == COMMUTATOR ? build_commutator(ctx, setup, m)
+                                       : build_solvers(ctx, setup, o, m));
     summarise(ctx, m);
     return MMK_OK;
 }
@@ -243,6 +263,8 @@ static mmk_status load(mmk_context *ctx, const precond_setup *setup, precond *m)
     TRY(load_sparse(ctx, &shaped, "S", SCALAR_FIELD, false, &s->schur));
     if (!s->schur.start || s->schur.rows != s->schur.cols || !has_finite_values(&s->schur))
         return store_damaged(ctx, setup, "S");
+    if (((const saddle_options *)m->spec->options)->approximation == COMMUTATOR)
+        TRY(commutator_factors(ctx, setup->memory, &s->blocks, NULL, &s->middle));
     for (int which = SPLITTING; which <= SCHUR; which++) {
         char node[NAME_SIZE];
         snprintf(node, sizeof node, "%s.%s", setup->name, node_names[which]);

@@ -10,11 +10,17 @@
 #define margin TYPED(driver_margin)
 #define take_look TYPED(driver_take_look)
 #define record TYPED(driver_record)
+#define use_method TYPED(driver_use_method)
+#define solve_column TYPED(driver_solve_column)
 #define run_once TYPED(driver_run_once)
+#define scaled_norm TYPED(driver_scaled_norm)
+#define weigh_rows TYPED(driver_weigh_rows)
+#define apply_weights TYPED(driver_apply_weights)
 
 /* What a look at an iterate found. */
 typedef struct {
     double residual, size, x_norm; /* the norms of b - A x, |A| |x| and x */
+    double scaled, scaled_size;    /* the first two with their rows scaled, over b likewise */
     double start_norm;             /* of the vector that a run would start from */
     double measure;
     bool met;
@@ -23,19 +29,27 @@ typedef struct {
 typedef struct {
     linear_system *sys;
     const solve_options *o;
-    arena *memory;
+    arena *memory; /* for what outlasts the method */
+    const atomic_bool *interrupted;
     mmk_index n;
     krylov method;
     scalar *x, *r, *d, *work, *spare; /* the iterate, a run's input and output, and two more */
     scalar *snapshot;                 /* a run's best d, where its residuals may rise again */
+    solve_ending halted; /* END_ABANDONED or END_INTERRUPTED, once no column may go on */
+
+    /* GMRES under the scaled test iterates on W A M^-1 W^-1, for diagonal weights W. */
+    double *weights, *unweighting; /* W; and the preconditioner's in_scale over it */
+    precond weighted;              /* W M */
 
     /* One right-hand side */
     const scalar *b;
     scalar *best_x;
     double b_norm, reference; /* ||b||, and ||M^-1 b|| for the preconditioned test */
-    double first_size;        /* || |A| |x0| || */
+    double scaled_b_norm;
+    double first_size; /* || |A| |x0| || */
     column_result *column;
-    int history_room;
+    double columns_left;
+    int first_step, last_step, next_review; /* of this method, among the column's iterations */
     look now, best;
     bool fused;
 
@@ -50,11 +64,23 @@ double backward_error_of(const driver *v, double residual, double x_norm);
 /* How far the computed residual may be from that of the user's own matrix, by rounding and by
  * underflow. */
 double margin(const driver *v, const look *l);
+/* ||D r||, where D divides each row by its largest entry; only if the rows differ in size. */
+double scaled_norm(mmk_context *ctx, const driver *v, const scalar *r);
+/* Set the weights for this column. They make one norm that bounds both relative residuals:
+ * ||W r||^2 = ||r||^2 + (||b|| / ||D b||)^2 ||D r||^2. */
+void weigh_rows(mmk_context *ctx, driver *v);
+/* r := W r */
+void apply_weights(mmk_context *ctx, const driver *v, scalar *r);
+
 /* Judge x, keep it if it is the best so far, and leave in r what the next run starts from. */
 void take_look(mmk_context *ctx, driver *v);
 /* Note the measure after the current step. False when out of memory. */
 bool record(driver *v, double measure);
 /* Run the Krylov method from r until it stops, add its correction to x, and take a look. */
 run_outcome run_once(mmk_context *ctx, driver *v);
+
+mmk_status use_method(mmk_context *ctx, driver *v, krylov_kind kind);
+/* Go on with right-hand side k, whose outcome is v->column. */
+mmk_status solve_column(mmk_context *ctx, driver *v, mmk_index k);
 
 #endif

@@ -3,8 +3,9 @@
  * as long as it helps. */
 #include <float.h>
 
-#include "base/threads.h"
 #include "solve/driver.h"
+
+enum { FIRST_REVIEW = 8 }; /* the steps after which a referee is first asked */
 
 /* Why the iteration has come to rest short of the tolerance. */
 static solve_ending diagnose(const driver *v, bool singular, solve_ending otherwise)
@@ -15,7 +16,9 @@ static solve_ending diagnose(const driver *v, bool singular, solve_ending otherw
     double size = fmax(l->size, v->now.size);
     if (DBL_EPSILON * size > 1e-3 * v->b_norm && size > 1e3 * v->first_size && isfinite(size))
         return END_SINGULAR;
-    if (l->residual <= 16 * margin(v, l))
+    bool plain_is_done = l->residual <= 16 * margin(v, l) || (v->weights && l->residual <= allowed);
+    if (plain_is_done &&
+        (!v->weights || l->scaled <= fmax(v->o->tol, 32 * DBL_EPSILON * l->scaled_size)))
         return v->sys->uncertainty > 0 && l->residual <= allowed ? END_MARGIN : END_PRECISION;
     return singular ? END_SINGULAR : otherwise;
 }
@@ -25,11 +28,11 @@ static bool is_hopeless(const driver *v)
 {
     const look *l = &v->now;
     double allowed = v->o->tol * v->b_norm, doubt = margin(v, l);
-    return v->o->stop == STOP_TRUE && l->residual <= 2 * doubt &&
+    return tests_true_residual(v->o) && l->residual <= 2 * doubt &&
            allowed < (v->sys->uncertainty > 0 ? doubt : doubt / 32);
 }
 
-static mmk_status use_method(mmk_context *ctx, driver *v, krylov_kind kind)
+mmk_status use_method(mmk_context *ctx, driver *v, krylov_kind kind)
 {
     krylov_free(&v->method);
     v->sys->krylov = kind;
@@ -58,7 +61,7 @@ static solve_ending after_failed_look(driver *v, run_outcome outcome, double bef
     /* An ordinary restart may creep; anything else must earn its place. */
     double enough = outcome == RUN_RESTART ? 1 - 1e-4 : 0.9;
     *strikes = v->best.measure < enough * before ? 0 : *strikes + 1;
-    if (*strikes < 2 || v->column->iterations >= v->o->max_iter)
+    if (*strikes < 2 || v->column->iterations >= v->last_step)
         return END_CONVERGED;
     if (outcome == RUN_NOT_FINITE || isinf(v->now.measure))
         return END_NOT_FINITE;
@@ -70,18 +73,22 @@ static mmk_status iterate(mmk_context *ctx, driver *v)
     column_result *c = v->column;
     double caution = 1;
     for (int strikes = 0; !v->now.met && c->ending == END_CONVERGED;) {
-        if (c->iterations >= v->o->max_iter || v->now.start_norm == 0) {
+        if (atomic_load(v->interrupted))
+            v->halted = END_INTERRUPTED;
+        if ((c->ending = v->halted) != END_CONVERGED)
+            break;
+        if (c->iterations >= v->last_step || v->now.start_norm == 0) {
             c->ending = diagnose(v, false, END_LIMIT);
             break;
         }
         double before = v->best.measure, tol = v->o->tol;
-        double doubt = v->o->stop == STOP_TRUE ? margin(v, &v->now) / v->b_norm : 0;
+        double doubt = tests_true_residual(v->o) ? margin(v, &v->now) / v->b_norm : 0;
         v->target = caution * fmin(fmax(tol - doubt, tol / 8), v->now.measure);
         run_outcome outcome = run_once(ctx, v);
         if (outcome == RUN_OUT_OF_MEMORY)
             return OUT_OF_MEMORY(ctx);
-        if (v->now.met)
-            break;
+        if (v->now.met || v->halted != END_CONVERGED || atomic_load(v->interrupted))
+            continue;
         log_message(ctx, MMK_DETAIL, "after %d iterations: estimate %.3g, recomputed %.3g",
                     c->iterations, v->estimate, v->now.measure);
         /* The fused product trusts the factors to be exact, so it is the first suspect. */
@@ -115,7 +122,8 @@ static double forward_error(mmk_context *ctx, driver *v, const scalar *solution)
     return norm > 0 ? error / norm : error;
 }
 
-/* Start from x0; or from zero, the answer when b = 0, should x0's residual overflow. */
+/* Start from x0, or from an earlier method's best iterate. Start from zero, the answer when b = 0,
+ * if that one's residual overflows, or it has grown so large that rounding would spoil the rest. */
 static void begin_column(mmk_context *ctx, driver *v)
 {
     v->best = v->now = (look){.met = true};
@@ -123,7 +131,8 @@ static void begin_column(mmk_context *ctx, driver *v)
         v->best = (look){.measure = INFINITY};
         return_to_best(ctx, v);
     }
-    if (v->b_norm == 0 || !isfinite(v->now.measure)) {
+    bool bloated = v->first_step > 0 && margin(v, &v->now) > 0.1 * v->o->tol * v->b_norm;
+    if (v->b_norm == 0 || !isfinite(v->now.measure) || bloated) {
         vec_zero(ctx, v->n, v->best_x);
         if (v->b_norm > 0)
             return_to_best(ctx, v);
@@ -131,7 +140,7 @@ static void begin_column(mmk_context *ctx, driver *v)
     }
 }
 
-static mmk_status solve_column(mmk_context *ctx, driver *v, mmk_index k)
+mmk_status solve_column(mmk_context *ctx, driver *v, mmk_index k)
 {
     const linear_system *sys = v->sys;
     column_result *c = v->column;
@@ -140,9 +149,18 @@ static mmk_status solve_column(mmk_context *ctx, driver *v, mmk_index k)
     v->best_x = (scalar *)sys->x.value + at;
     v->b_norm = vec_norm(ctx, v->n, v->b);
     v->fused = sys->m.fused;
-    v->history_room = 0;
+    v->columns_left = sys->b.cols - k - 1;
+    v->first_step = c->iterations;
+    v->last_step = sys->more_steps < sys->step_limit - c->iterations
+                       ? c->iterations + sys->more_steps
+                       : sys->step_limit;
+    v->next_review = FIRST_REVIEW;
+    c->ending = END_CONVERGED;
     if (!isfinite(v->b_norm))
         return FAIL(ctx, MMK_BREAKDOWN, "the norm of b overflows; divide it by a constant");
+    v->scaled_b_norm = sys->row_size ? scaled_norm(ctx, v, v->b) : 0;
+    if (v->weights && v->b_norm > 0)
+        weigh_rows(ctx, v);
     if (v->o->stop == STOP_PRECONDITIONED) {
         precondition_inward(ctx, &sys->m, v->b, v->work);
         v->reference = vec_norm(ctx, v->n, v->work);
@@ -157,28 +175,10 @@ static mmk_status solve_column(mmk_context *ctx, driver *v, mmk_index k)
     c->relative_residual = v->b_norm > 0 ? v->best.residual / v->b_norm : 0;
     c->rounding = v->b_norm > 0 ? DBL_EPSILON * v->best.size / v->b_norm : 0;
     c->backward_error = backward_error_of(v, v->best.residual, v->best.x_norm);
+    c->scaled_residual = v->best.scaled;
     c->measure = v->best.measure;
     c->zero_rhs = v->b_norm == 0;
     c->forward_error =
         sys->solution.value ? forward_error(ctx, v, (const scalar *)sys->solution.value + at) : NAN;
     return MMK_OK;
-}
-
-mmk_status TYPED(system_iterate)(mmk_context *ctx, linear_system *sys, solve_result *result)
-{
-    arena *memory = &result->memory;
-    driver v = {.sys = sys, .o = &result->options, .memory = memory, .n = sys->n};
-    scalar **vectors[] = {&v.x, &v.r, &v.d, &v.work, &v.spare, &v.snapshot};
-    for (size_t k = 0; k < sizeof vectors / sizeof *vectors; k++)
-        *vectors[k] = ARENA_NEW(memory, sys->n, scalar);
-    result->columns = ARENA_ZEROED(memory, sys->b.cols, column_result);
-    mmk_status status = memory->failed ? OUT_OF_MEMORY(ctx) : use_method(ctx, &v, sys->krylov);
-    for (mmk_index k = 0; status == MMK_OK && k < sys->b.cols; k++) {
-        v.column = &result->columns[k];
-        status = solve_column(ctx, &v, k);
-    }
-    krylov_free(&v.method);
-    restore_threads(ctx);
-    result->column_count = status == MMK_OK ? sys->b.cols : 0;
-    return status;
 }

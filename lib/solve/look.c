@@ -46,8 +46,12 @@ void take_look(mmk_context *ctx, driver *v)
     } else {
         matrix_residual(ctx, &sys->a, v->x, v->b, v->r, v->work);
         l.size = vec_norm(ctx, n, v->work);
+        l.scaled_size =
+            sys->row_size ? scaled_norm(ctx, v, v->work) / v->scaled_b_norm : l.size / v->b_norm;
     }
     l.start_norm = l.residual = vec_norm(ctx, n, v->r);
+    l.scaled =
+        sys->row_size ? scaled_norm(ctx, v, v->r) / v->scaled_b_norm : l.residual / v->b_norm;
     if (v->o->stop == STOP_PRECONDITIONED) {
         precondition_inward(ctx, &sys->m, v->r, v->work);
         double norm = vec_norm(ctx, n, v->work);
@@ -56,13 +60,15 @@ void take_look(mmk_context *ctx, driver *v)
             vec_copy(ctx, n, v->work, v->r);
             l.start_norm = norm;
         }
+    } else if (v->o->stop == STOP_BACKWARD) {
+        l.measure = backward_error_of(v, l.residual, l.x_norm);
     } else {
-        l.measure = v->o->stop == STOP_TRUE ? l.residual / v->b_norm
-                                            : backward_error_of(v, l.residual, l.x_norm);
+        l.measure = fmax(l.residual / v->b_norm, v->o->stop == STOP_SCALED ? l.scaled : 0);
     }
     if (!isfinite(l.residual + l.x_norm))
         l.measure = INFINITY;
-    l.met = v->o->stop == STOP_TRUE ? true_residual_is_met(ctx, v, &l) : l.measure <= v->o->tol;
+    l.met =
+        l.measure <= v->o->tol && (!tests_true_residual(v->o) || true_residual_is_met(ctx, v, &l));
     v->now = l;
     if (l.met || l.measure < v->best.measure) {
         v->best = l;

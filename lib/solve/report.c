@@ -1,11 +1,6 @@
 #include "solve/report.h"
 
-#include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
-#include <sys/resource.h>
-
-#include "base/json.h"
 
 static const struct {
     const char *key;
@@ -38,10 +33,20 @@ static const struct {
     [END_NOT_FINITE] = {"overflow", MMK_BREAKDOWN,
                         "the numbers overflowed: the matrix or its preconditioner looks singular; "
                         "try mmscale, or another preconditioner"},
+    [END_ABANDONED] = {"abandoned", MMK_NOT_CONVERGED, "it converges too slowly"},
+    [END_INTERRUPTED] = {"interrupted", MMK_NOT_CONVERGED,
+                         "interrupted; --x0 goes on from this iterate"},
 };
 
-/* The gravest ending, and the largest of each figure. */
-static column_result overall(const solve_result *result)
+/* Times the tolerance. */
+static const double POOR_SCALED_RESIDUAL = 1e3;
+
+const char *ending_key(solve_ending ending)
+{
+    return endings[ending].key;
+}
+
+column_result result_overall(const solve_result *result)
 {
     column_result all = {.forward_error = NAN};
     for (const column_result *c = result->columns; c < result->columns + result->column_count;
@@ -50,6 +55,7 @@ static column_result overall(const solve_result *result)
         all.iterations = c->iterations > all.iterations ? c->iterations : all.iterations;
         all.relative_residual = fmax(all.relative_residual, c->relative_residual);
         all.backward_error = fmax(all.backward_error, c->backward_error);
+        all.scaled_residual = fmax(all.scaled_residual, c->scaled_residual);
         all.measure = fmax(all.measure, c->measure);
         all.rounding = fmax(all.rounding, c->rounding);
         all.forward_error = fmax(all.forward_error, c->forward_error);
@@ -59,13 +65,15 @@ static column_result overall(const solve_result *result)
 
 mmk_status result_status(const solve_result *result)
 {
-    return endings[overall(result).ending].status;
+    return endings[result_overall(result).ending].status;
 }
 
 static void add_figures(text *out, const solve_result *result, const column_result *all)
 {
     text_printf(out, "true relative residual %.2e", all->relative_residual);
-    if (result->options.stop != STOP_TRUE)
+    if (all->scaled_residual != all->relative_residual)
+        text_printf(out, ", row-scaled %.2e", all->scaled_residual);
+    if (!tests_true_residual(&result->options))
         text_printf(out, ", %s %.2e",
                     result->options.stop == STOP_BACKWARD ? "backward error"
                                                           : "preconditioned residual",
@@ -82,7 +90,7 @@ static void add_figures(text *out, const solve_result *result, const column_resu
 
 void result_summarise(text *out, const solve_result *result)
 {
-    column_result all = overall(result);
+    column_result all = result_overall(result);
     mmk_index failures = 0;
     for (mmk_index k = 0; k < result->column_count; k++)
         failures += result->columns[k].ending != END_CONVERGED;
@@ -94,111 +102,52 @@ void result_summarise(text *out, const solve_result *result)
     text_printf(out, " %s %s%d iteration%s of %s with %s: ", failures ? "after" : "in",
                 result->column_count > 1 && all.iterations > 1 ? "at most " : "", all.iterations,
                 all.iterations == 1 ? "" : "s", krylov_name((krylov_kind)result->options.krylov),
-                result->m->method->name);
+                result->method_name);
     add_figures(out, result, &all);
     if (failures)
         text_printf(out, "; %s", endings[all.ending].explanation);
+    if (failures && result->attempt_count > 1) {
+        text_add(out, "; ");
+        attempts_summarise(out, result);
+    }
 }
 
-/* getrusage() may give the peak of the process that started this one, so Linux is asked first. */
-static int64_t peak_memory(void)
+void result_warn(mmk_context *ctx, const solve_result *result)
 {
-    FILE *status = fopen("/proc/self/status", "re");
-    int64_t kibibytes = 0;
-    for (char line[128]; status && fgets(line, sizeof line, status);)
-        if (strncmp(line, "VmHWM:", 6) == 0)
-            kibibytes = strtoll(line + 6, NULL, 10);
-    if (status)
-        fclose(status);
-    struct rusage usage;
-    if (kibibytes > 0 || getrusage(RUSAGE_SELF, &usage) != 0)
-        return 1024 * kibibytes;
-#ifdef __APPLE__
-    return usage.ru_maxrss;
-#else
-    return 1024 * (int64_t)usage.ru_maxrss;
-#endif
+    double scaled = result_overall(result).scaled_residual;
+    if (result->options.stop == STOP_TRUE && scaled > POOR_SCALED_RESIDUAL * result->options.tol)
+        log_message(ctx, MMK_WARNING,
+                    "with each row divided by its largest entry the residual is %.1e, so x may be "
+                    "far from right; --stop scaled tests that too",
+                    scaled);
 }
 
-static void add_outcome(json *j, const column_result *c)
+void attempt_describe(text *out, const attempt *a)
 {
-    json_bool(j, "converged", c->ending == END_CONVERGED);
-    json_string(j, "reason", endings[c->ending].key);
-    json_integer(j, "iterations", c->iterations);
-    json_number(j, "relative_residual", c->relative_residual);
-    json_number(j, "backward_error", c->backward_error);
-    json_number(j, "forward_error", c->forward_error);
+    if (a->failure)
+        text_printf(out, "%s could not be used: %s", a->spec, a->failure);
+    else
+        text_printf(out, "%s with %s: %s after %d iteration%s, at %.2e", krylov_name(a->krylov),
+                    a->spec, ending_key(a->ending), a->iterations, a->iterations == 1 ? "" : "s",
+                    a->measure);
 }
 
-static void add_blocks(json *j, const char *key, const index_list *blocks)
+void attempts_summarise(text *out, const solve_result *result)
 {
-    json_open(j, key, '[');
-    for (mmk_index k = 0; k < blocks->count; k++)
-        json_integer(j, NULL, blocks->items[k] + 1);
-    json_close(j, ']');
+    for (int k = 0; k < result->attempt_count; k++) {
+        const attempt *a = &result->attempts[k];
+        text_printf(out, "%s%.*s (%s)", k ? ", " : "auto tried ", (int)strcspn(a->spec, ","),
+                    a->spec,
+                    !a->failure                  ? ending_key(a->ending)
+                    : a->status == MMK_TOO_LARGE ? "out of memory"
+                                                 : "no set-up");
+    }
 }
 
-void result_as_json(text *out, const solve_result *result, mmk_status status, int threads)
+void result_choice(text *out, const solve_result *result)
 {
     const solve_options *o = &result->options;
-    column_result all = overall(result);
-    json j = {.out = out};
-    json_open(&j, NULL, '{');
-    add_outcome(&j, &all);
-    json_integer(&j, "status", status);
-    json_string(&j, "stop", (const char *[]){"true", "preconditioned", "backward"}[o->stop]);
-    json_number(&j, "tolerance", o->tol);
-    json_string(&j, "krylov", krylov_name((krylov_kind)o->krylov));
-    json_string(&j, "preconditioner", o->precond);
-    json_number(&j, "fill", result->fill);
-    if (result->m->method->report)
-        result->m->method->report(result->m, result->nonzeros, &j);
-    json_integer(&j, "perturbed_pivots", precond_perturbed_pivots(result->m));
-    add_blocks(&j, "perturbed_blocks", &result->m->perturbed_blocks);
-    add_blocks(&j, "replaced_blocks", &result->m->replaced_blocks);
-    json_integer(&j, "threads", threads);
-    json_integer(&j, "peak_memory_bytes", peak_memory());
-    json_open(&j, "seconds", '{');
-    json_number(&j, "read", round(1e6 * result->read_seconds) / 1e6);
-    json_number(&j, "setup", round(1e6 * result->setup_seconds) / 1e6);
-    json_number(&j, "solve", round(1e6 * result->solve_seconds) / 1e6);
-    json_number(&j, "write", round(1e6 * result->write_seconds) / 1e6);
-    json_close(&j, '}');
-    json_open(&j, "right_hand_sides", '[');
-    for (mmk_index k = 0; k < result->column_count; k++) {
-        json_open(&j, NULL, '{');
-        add_outcome(&j, &result->columns[k]);
-        json_close(&j, '}');
-    }
-    json_close(&j, ']');
-    json_close(&j, '}');
-}
-
-void failure_as_json(text *out, mmk_status status, const char *message, int threads)
-{
-    json j = {.out = out};
-    json_open(&j, NULL, '{');
-    json_bool(&j, "converged", false);
-    json_string(&j, "reason", "error");
-    json_string(&j, "message", message);
-    json_integer(&j, "status", status);
-    json_integer(&j, "iterations", 0);
-    json_integer(&j, "threads", threads);
-    json_integer(&j, "peak_memory_bytes", peak_memory());
-    json_close(&j, '}');
-}
-
-void result_history(text *out, const solve_result *result)
-{
-    bool several = result->column_count > 1;
-    text_printf(out, "# iteration\tresidual%s\n", several ? "\tcolumn" : "");
-    for (mmk_index k = 0; k < result->column_count; k++) {
-        for (int step = 0; step <= result->columns[k].iterations; step++) {
-            text_printf(out, "%d\t", step);
-            text_add_double(out, result->columns[k].history[step]);
-            if (several)
-                text_printf(out, "\t%d", k + 1);
-            text_add(out, "\n");
-        }
-    }
+    const attempt *last = &result->attempts[result->attempt_count - 1];
+    text_printf(out, "mmsolve -p %s --krylov %s --stop %s", last->spec, krylov_name(last->krylov),
+                stop_name(o->stop));
 }

@@ -1,18 +1,29 @@
-/* A solve's result in words, as JSON and as a table of residuals. Of several right-hand sides,
- * the worst speaks for all. */
+/* The outcome of a solve, for people (report.c) and for programs (record.c). */
 #ifndef MMK_SOLVE_REPORT_H
 #define MMK_SOLVE_REPORT_H
 
 #include "solve/solve.h"
 
-/* MMK_OK, MMK_NOT_CONVERGED or MMK_BREAKDOWN. */
+/* The gravest ending among the columns, and the largest of each figure. */
+column_result result_overall(const solve_result *result);
 mmk_status result_status(const solve_result *result);
+const char *ending_key(solve_ending ending);
 
-/* One line with no timings in it: what happened, and after a failure what to try. */
+/* One line, which for a failure also says why and what to try. */
 void result_summarise(text *out, const solve_result *result);
-void result_as_json(text *out, const solve_result *result, mmk_status status, int threads);
-/* For a run that ended before it had a result, so that no old report is mistaken for its own. */
-void failure_as_json(text *out, mmk_status status, const char *message, int threads);
+/* Of a converged solve whose x may be poor all the same. */
+void result_warn(mmk_context *ctx, const solve_result *result);
+void attempt_describe(text *out, const attempt *a);
+void attempts_summarise(text *out, const solve_result *result);
+/* The start of a command that repeats the choice with which auto converged. */
+void result_choice(text *out, const solve_result *result);
+
+/* `command` may be NULL. */
+void result_as_json(text *out, const solve_result *result, mmk_status status, const char *command,
+                    int threads);
+/* For a solve that failed with no figures to give. The result may be NULL. */
+void failure_as_json(text *out, const solve_result *result, mmk_status status, const char *message,
+                     int threads);
 void result_history(text *out, const solve_result *result);
 
 #endif

@@ -6,22 +6,46 @@
 #include "precond/apply.h"
 #include "solve/driver.h"
 #include "sparse/product.h"
+#include "sparse/slices.h"
+
+/* Slicing costs a few products, so it waits until the iteration looks long. */
+enum { SLICE_AT = 16 };
+
+/* The other methods recur the residual itself, so they need no weights to be judged by it. */
+static bool is_weighted(const driver *v)
+{
+    return v->weights && (v->method.kind == KRYLOV_GMRES || v->method.kind == KRYLOV_FGMRES);
+}
+
+static const precond *preconditioner(const driver *v)
+{
+    return is_weighted(v) ? &v->weighted : &v->sys->m;
+}
 
 static void multiply(mmk_context *ctx, void *data, const scalar *x, scalar *y)
 {
-    matrix_multiply(ctx, &((driver *)data)->sys->a, x, y);
+    driver *v = data;
+    linear_system *sys = v->sys;
+    if (++sys->products == SLICE_AT)
+        sys->sliced = slices_make(ctx, v->memory, &sys->a);
+    if (sys->sliced)
+        slices_multiply(ctx, sys->sliced, x, y);
+    else
+        matrix_multiply(ctx, &sys->a, x, y);
+    if (is_weighted(v))
+        apply_weights(ctx, v, y);
 }
 
 static void precondition(mmk_context *ctx, void *data, const scalar *r, scalar *z)
 {
     driver *v = data;
-    precond_apply(ctx, &v->sys->m, r, z, v->work);
+    precond_apply(ctx, preconditioner(v), r, z, v->work);
 }
 
 static void multiply_fused(mmk_context *ctx, void *data, const scalar *x, scalar *y)
 {
     driver *v = data;
-    precond_right_product(ctx, &v->sys->m, x, y, v->work);
+    precond_right_product(ctx, preconditioner(v), x, y, v->work);
 }
 
 /* y = M^-1 A x, in those variables. */
@@ -50,8 +74,11 @@ static double estimate_measure(mmk_context *ctx, driver *v, double estimate, con
                                const scalar *r)
 {
     double scale = v->now.start_norm;
-    if (v->o->stop == STOP_TRUE)
-        return estimate * (scale / v->b_norm);
+    if (is_weighted(v))
+        return estimate * v->now.measure;
+    if (tests_true_residual(v->o))
+        return fmax(estimate * (scale / v->b_norm),
+                    v->weights ? scaled_norm(ctx, v, r) * (scale / v->scaled_b_norm) : 0);
     if (v->o->stop == STOP_BACKWARD) {
         if (d) {
             vec_copy(ctx, v->n, v->x, v->spare);
@@ -70,18 +97,42 @@ static double estimate_measure(mmk_context *ctx, driver *v, double estimate, con
 bool record(driver *v, double measure)
 {
     column_result *c = v->column;
-    if (c->iterations >= v->history_room) {
-        int room = v->history_room < INT32_MAX / 4 ? 4 * v->history_room + 64 : INT32_MAX;
+    if (c->iterations >= c->history_room) {
+        int room = c->history_room < INT32_MAX / 4 ? 4 * c->history_room + 64 : INT32_MAX;
         double *longer = ARENA_NEW(v->memory, room, double);
         if (!longer)
             return false;
         if (c->history)
             memcpy(longer, c->history, (size_t)c->iterations * sizeof *longer);
         c->history = longer;
-        v->history_room = room;
+        c->history_room = room;
     }
     c->history[c->iterations] = measure;
     return true;
+}
+
+static double least_measure(const column_result *c, int first, int last)
+{
+    double least = INFINITY;
+    for (int step = first; step <= last; step++)
+        least = fmin(least, c->history[step]);
+    return least;
+}
+
+/* Every so often, forecast the steps left from the later half of those taken, and ask the referee.
+ */
+static bool is_called_off(mmk_context *ctx, driver *v)
+{
+    const column_result *c = v->column;
+    const referee *judge = &v->sys->referee;
+    int steps = c->iterations - v->first_step, later = steps / 2;
+    if (!judge->is_losing || steps < v->next_review)
+        return false;
+    v->next_review = steps + steps / 4;
+    double before = least_measure(c, v->first_step, c->iterations - later);
+    double now = least_measure(c, v->first_step, c->iterations);
+    double left = now < before ? later * log(now / v->o->tol) / log(before / now) : INFINITY;
+    return judge->is_losing(ctx, judge->data, steps, left, v->columns_left);
 }
 
 static bool monitor(mmk_context *ctx, void *data, double estimate, const scalar *d, const scalar *r)
@@ -99,8 +150,12 @@ static bool monitor(mmk_context *ctx, void *data, double estimate, const scalar 
     }
     pace_threads(ctx);
     report_progress(ctx, "iterations", v->column->iterations, 0);
-    return !record(v, v->estimate) || v->claimed || v->diverged ||
-           v->column->iterations >= v->o->max_iter;
+    if (!record(v, v->estimate) || v->claimed || v->diverged)
+        return true;
+    if (is_called_off(ctx, v))
+        v->halted = END_ABANDONED;
+    return v->halted != END_CONVERGED || v->column->iterations >= v->last_step ||
+           atomic_load_explicit(v->interrupted, memory_order_relaxed);
 }
 
 run_outcome run_once(mmk_context *ctx, driver *v)
@@ -115,6 +170,11 @@ run_outcome run_once(mmk_context *ctx, driver *v)
     if (sys->left)
         s = (krylov_system){v, multiply_left, identity, multiply_left, .monitor = monitor};
     double scale = v->now.start_norm;
+    if (is_weighted(v)) {
+        apply_weights(ctx, v, v->r);
+        scale = vec_norm(ctx, v->n, v->r);
+        v->target *= v->now.measure / (scale / v->b_norm);
+    }
     v->estimate = v->snapshot_estimate = v->now.measure;
     v->x_norm = v->now.x_norm;
     v->claimed = v->diverged = false;

@@ -2,11 +2,12 @@
 
 #include <limits.h>
 
+#include "base/machine.h"
 #include "precond/precondition.h"
 #include "scale/matching.h"
 #include "scale/scale.h"
+#include "solve/attempts.h"
 #include "solve/report.h"
-#include "solve/system.h"
 
 #define AT(member) offsetof(solve_options, member)
 
@@ -22,11 +23,15 @@ const option solve_option_table[] = {
      .help = "the iteration (default: fitted to the matrix and the preconditioner)"},
     {"restart", OPT_INTEGER, AT(restart), "N", "50", .min = 1, .max = INT_MAX,
      .help = "steps in a cycle of GMRES"},
-    {"max-iter", OPT_INTEGER, AT(max_iter), "N", "1000", .max = INT_MAX - 1,
-     .help = "steps in all, for each right-hand side"},
+    {"max-iter", OPT_INTEGER, AT(max_iter), "N", .max = INT_MAX - 1,
+     .help = "steps in all, for each right-hand side (default: 1000; auto takes what it needs)"},
     {"tol", OPT_REAL, AT(tol), "X", "1e-8", .max = 1, .help = "the tolerance of the stopping test"},
-    {"stop", OPT_CHOICE, AT(stop), "true|preconditioned|backward", "true",
-     .help = "test the true relative residual, the left-preconditioned one, or the backward error"},
+    {"stop", OPT_CHOICE, AT(stop), "true|preconditioned|backward|scaled",
+     .help =
+         "test the true relative residual, the left-preconditioned one, the backward error, or the "
+         "true one both plain and with its rows scaled (default: scaled under auto, else true)"},
+    {"max-memory", OPT_TEXT, AT(max_memory), "SIZE",
+     .help = "such as 500M or 8G (default: what the machine or its cgroup allows)"},
     {0}};
 
 mmk_status solve_options_parse(mmk_context *ctx, const char *const *settings, solve_options *o)
@@ -34,6 +39,10 @@ mmk_status solve_options_parse(mmk_context *ctx, const char *const *settings, so
     TRY(options_parse(ctx, solve_option_table, settings, o));
     if (o->precond && o->precond_from)
         return FAIL(ctx, MMK_BAD_USAGE, "--precond and --precond-from exclude each other");
+    o->memory_cap = 0;
+    if (o->max_memory && !memory_parse_size(o->max_memory, &o->memory_cap))
+        return FAIL(ctx, MMK_BAD_USAGE, "--max-memory needs a size such as 500M or 8G, not '%.60s'",
+                    o->max_memory);
     return spec_check(ctx, o->precond);
 }
 
@@ -43,6 +52,7 @@ static mmk_status record_step(mmk_context *ctx, const mmk_stream *s, solve_optio
 {
     o.rhs = o.rhs ? "FILE" : NULL;
     o.x0 = o.x0 ? "FILE" : NULL;
+    o.max_memory = NULL;
     o.precond = o.precond_from ? NULL : o.precond;
     o.precond_from = o.precond_from ? "FILE" : NULL;
     text_add(&solution->history, text_string(&s->history));
@@ -64,34 +74,20 @@ static mmk_status make_solution(mmk_context *ctx, const linear_system *sys, mmk_
     return MMK_OK;
 }
 
-static mmk_status resolve_options(mmk_context *ctx, const linear_system *sys, solve_result *result)
-{
-    text words = {0};
-    spec_describe(&words, sys->m.spec);
-    result->options.precond = words.failed ? NULL : arena_string(&result->memory, words.data);
-    result->options.krylov = (int)sys->krylov;
-    text_free(&words);
-    precond *kept = ARENA_NEW(&result->memory, 1, precond);
-    if (!result->options.precond || !kept)
-        return OUT_OF_MEMORY(ctx);
-    *kept = sys->m;
-    result->m = kept;
-    result->nonzeros = fmax(1, (double)matrix_nonzeros(&sys->a));
-    result->fill = (double)kept->entries / result->nonzeros;
-    return MMK_OK;
-}
-
-static mmk_status conclude(mmk_context *ctx, const mmk_stream *s, const linear_system *sys,
-                           solve_result *result, mmk_stream **solution)
+static mmk_status conclude(mmk_context *ctx, const linear_system *sys, solve_result *result,
+                           mmk_stream **solution)
 {
     mmk_status verdict = result_status(result);
-    if (verdict != MMK_OK && sys->m.spec->scale != SCALE_PRODUCT)
+    bool matched = result->m && result->m->spec->scale == SCALE_PRODUCT;
+    if (verdict != MMK_OK && !matched && result_overall(result).ending != END_INTERRUPTED)
         TRY(require_structural_rank(ctx, &sys->a, sys->order.row_perm, sys->order.col_perm));
     if (verdict != MMK_BREAKDOWN) {
         TRY(stream_new(ctx, solution));
         TRY(make_solution(ctx, sys, *solution));
-        TRY(record_step(ctx, s, result->options, *solution));
+        TRY(record_step(ctx, sys->stream, result->options, *solution));
     }
+    if (verdict == MMK_OK)
+        result_warn(ctx, result);
     if (verdict == MMK_OK)
         return MMK_OK;
     text words = {0};
@@ -104,21 +100,77 @@ static mmk_status conclude(mmk_context *ctx, const mmk_stream *s, const linear_s
     return failed ? OUT_OF_MEMORY(ctx) : verdict;
 }
 
+static mmk_status solve_as_told(mmk_context *ctx, linear_system *sys, solve_result *result)
+{
+    solve_options *o = &result->options;
+    o->stop = o->stop == OPT_UNSET ? STOP_TRUE : o->stop;
+    o->max_iter = o->max_iter == OPT_UNSET ? USUAL_STEPS : o->max_iter;
+    sys->step_limit = sys->more_steps = o->max_iter;
+    TRY(system_choose_method(ctx, (method_request){o->precond, .krylov = OPT_UNSET}, result, sys));
+    return system_iterate(ctx, sys, result);
+}
+
+static mmk_status solve_automatically(mmk_context *ctx, const spec *wanted, linear_system *sys,
+                                      solve_result *result)
+{
+    solve_options *o = &result->options;
+    o->stop = o->stop == OPT_UNSET ? STOP_SCALED : o->stop;
+    sys->step_limit = o->max_iter == OPT_UNSET ? INT_MAX - 1 : o->max_iter;
+    TRY(solve_by_attempts(ctx, wanted, sys, result));
+    /* With room to repeat the choice, which will not start from earlier attempts' progress. */
+    if (o->max_iter == OPT_UNSET)
+        o->max_iter = result_overall(result).iterations <= USUAL_STEPS / 2 ? USUAL_STEPS
+                                                                           : 2 * LONGEST_ATTEMPT;
+    return MMK_OK;
+}
+
+static mmk_status solve_system(mmk_context *ctx, linear_system *sys, solve_result *result)
+{
+    const char *words = sys->given.precond;
+    if (!words && !sys->nearby)
+        words = usual_spec(sys->stream, system_setup(sys).want);
+    spec *wanted = NULL;
+    if (words)
+        TRY(spec_parse(ctx, &result->memory, words, &wanted));
+    TRY(system_check_krylov(ctx, sys));
+    return wanted && wanted->method[0]->choose ? solve_automatically(ctx, wanted, sys, result)
+                                               : solve_as_told(ctx, sys, result);
+}
+
 static mmk_status run(mmk_context *ctx, mmk_stream *s, linear_system *sys, solve_result *result,
                       mmk_stream **solution)
 {
     double begun = clock_seconds();
     TRY(stream_require_square(ctx, s));
     TRY(system_prepare(ctx, s, result, sys));
-    TRY(resolve_options(ctx, sys, result));
-    double ready = clock_seconds();
-    result->setup_seconds = ready - begun - result->read_seconds;
-    TRY((sys->a.field == MMK_REAL ? system_iterate_real : system_iterate_complex)(ctx, sys,
-                                                                                  result));
-    result->options.krylov = (int)sys->krylov;
-    mmk_status status = conclude(ctx, s, sys, result, solution);
-    result->solve_seconds = clock_seconds() - ready;
+    atomic_store(&result->resting, sys);
+    mmk_status status = solve_system(ctx, sys, result);
+    system_claim(sys, result);
+    atomic_store(&ctx->interrupted, false);
+    double ended = clock_seconds();
+    result->setup_seconds = ended - begun - result->read_seconds - result->solve_seconds;
+    if (status == MMK_OK)
+        status = conclude(ctx, sys, result, solution);
+    result->solve_seconds += clock_seconds() - ended;
     return status;
+}
+
+mmk_status solve_snapshot(mmk_context *ctx, solve_result *result, mmk_stream **solution)
+{
+    const linear_system *sys = atomic_exchange(&result->resting, NULL);
+    *solution = NULL;
+    if (!sys)
+        return MMK_OK;
+    mmk_status status = stream_new(ctx, solution);
+    if (status == MMK_OK)
+        status = make_solution(ctx, sys, *solution);
+    if (status == MMK_OK)
+        status = record_step(ctx, sys->stream, sys->given, *solution);
+    atomic_store(&result->resting, sys);
+    TRY(status);
+    set_message(ctx, "not converged: interrupted while a preconditioner was being built");
+    text_printf(&(*solution)->comments, " unconverged: %s\n", ctx->message);
+    return (*solution)->comments.failed ? OUT_OF_MEMORY(ctx) : MMK_OK;
 }
 
 mmk_status solve_stream(mmk_context *ctx, mmk_stream *s, const char *const *settings,
@@ -139,6 +191,7 @@ mmk_status solve_stream(mmk_context *ctx, mmk_stream *s, const char *const *sett
 void solve_result_free(solve_result *result)
 {
     arena_free(&result->memory);
+    arena_free(&result->method_memory);
     mmk_stream_free(result->nearby);
 }
 

@@ -1,12 +1,12 @@
 #include "solve/system.h"
 
 #include <float.h>
+#include <stdlib.h>
 #include <string.h>
 
+#include "base/threads.h"
 #include "io/read.h"
-#include "precond/precondition.h"
 #include "sparse/permute.h"
-#include "sparse/symmetry.h"
 
 /* The files that the options name, in the user's numbering. */
 typedef struct {
@@ -38,7 +38,7 @@ static mmk_status read_inputs(mmk_context *ctx, const solve_options *o, linear_s
     return o->precond_from ? read_nearby(ctx, o->precond_from, sys) : MMK_OK;
 }
 
-static mmk_status promote(mmk_context *ctx, arena *memory, const matrix *a, mmk_field field,
+mmk_status system_promote(mmk_context *ctx, arena *memory, const matrix *a, mmk_field field,
                           matrix *promoted)
 {
     if (a->field != field)
@@ -58,8 +58,7 @@ static double scaling_uncertainty(const mmk_stream *s)
     return 2 * DBL_EPSILON * (scalings > 1 ? scalings : 1);
 }
 
-/* Undo a stream's scalings on its body. */
-static mmk_status unscale(mmk_context *ctx, arena *memory, const mmk_stream *s, const matrix *body,
+mmk_status system_unscale(mmk_context *ctx, arena *memory, const mmk_stream *s, const matrix *body,
                           matrix *a)
 {
     transformation t = stream_transformation(s);
@@ -73,23 +72,49 @@ static mmk_status unscale(mmk_context *ctx, arena *memory, const mmk_stream *s, 
     return MMK_OK;
 }
 
-static mmk_status measure_norm(mmk_context *ctx, arena *memory, linear_system *sys)
+static mmk_status largest_column_sum(mmk_context *ctx, const matrix *a, double *largest)
+{
+    double *sum = NEW(a->cols, double);
+    if (!sum)
+        return OUT_OF_MEMORY(ctx);
+    memset(sum, 0, (size_t)a->cols * sizeof *sum);
+    for (mmk_offset p = 0; p < matrix_entries(a); p++)
+        sum[a->index[p]] += matrix_magnitude(a, p);
+    *largest = 0;
+    for (mmk_index j = 0; j < a->cols; j++)
+        *largest = larger(*largest, sum[j]);
+    free(sum);
+    return MMK_OK;
+}
+
+/* The norm, the sizes of the rows, and the count of nonzeros. */
+static mmk_status measure(mmk_context *ctx, solve_result *result, linear_system *sys)
 {
     const matrix *a = &sys->a;
-    double *column_sum = ARENA_ZEROED(memory, sys->n, double), by_rows = 0, by_columns = 0;
-    if (!column_sum)
+    double *size = ARENA_NEW(&result->memory, sys->n, double);
+    if (!size)
         return OUT_OF_MEMORY(ctx);
+    double by_rows = 0, by_columns, least = INFINITY, most = 0;
+    mmk_offset nonzeros = 0;
+#pragma omp parallel for reduction(max : by_rows, most) reduction(min : least) reduction(+ : nonzeros) num_threads(team_size(ctx, matrix_entries(a)))
     for (mmk_index i = 0; i < sys->n; i++) {
-        double sum = 0;
+        double sum = 0, largest = 0;
         for (mmk_offset p = a->start[i]; p < a->start[i + 1]; p++) {
-            double size = matrix_magnitude(a, p);
-            sum += size;
-            column_sum[a->index[p]] += size;
+            double entry = matrix_magnitude(a, p);
+            sum += entry;
+            largest = larger(largest, entry);
+            nonzeros += entry > 0;
         }
-        by_rows = sum > by_rows ? sum : by_rows;
+        size[i] = largest > 0 ? largest : 1;
+        by_rows = larger(by_rows, sum);
+        most = larger(most, size[i]);
+        least = size[i] < least ? size[i] : least;
     }
-    for (mmk_index j = 0; j < sys->n; j++)
-        by_columns = column_sum[j] > by_columns ? column_sum[j] : by_columns;
+    result->nonzeros = fmax(1, (double)nonzeros);
+    sys->row_size = most > (1 + 1e-9) * least ? size : NULL;
+    by_columns = by_rows;
+    if (sys->symmetry == SYMMETRY_GENERAL || sys->uncertainty > 0)
+        TRY(largest_column_sum(ctx, a, &by_columns));
     sys->a_norm = sqrt(by_rows) * sqrt(by_columns);
     if (!isfinite(sys->a_norm))
         return FAIL(ctx, MMK_BREAKDOWN, "the matrix's norm overflows; divide it by a constant");
@@ -100,7 +125,7 @@ static mmk_status bring_in(mmk_context *ctx, arena *memory, const matrix *vector
                            const mmk_index *order, mmk_field field, matrix *result)
 {
     matrix promoted;
-    TRY(promote(ctx, memory, vectors, field, &promoted));
+    TRY(system_promote(ctx, memory, vectors, field, &promoted));
     return matrix_permute(ctx, memory, &promoted, order, NULL, result);
 }
 
@@ -156,121 +181,6 @@ static mmk_status make_vectors(mmk_context *ctx, const mmk_stream *s, const matr
     return make_start(ctx, memory, &result->options, x0, sys);
 }
 
-static mmk_status check_matrix_suits(mmk_context *ctx, const linear_system *sys, krylov_kind kind)
-{
-    const transformation *t = &sys->order;
-    if (!matrix_is_hermitian(ctx, &sys->a, ROUNDED_SYMMETRY)) {
-        bool rows_moved = !permutations_agree(sys->n, t->row_perm, t->col_perm);
-        return FAIL(
-            ctx, MMK_BAD_USAGE,
-            "--krylov %s needs a %s matrix, and this one is not%s; use "
-            "--krylov gmres or bicgstab",
-            krylov_name(kind), sys->real_answer ? "symmetric" : "symmetric (if complex, Hermitian)",
-            rows_moved ? " (matching moved its rows; mmscale --method symmetric does not)" : "");
-    }
-    mmk_index i = kind == KRYLOV_CG ? matrix_first_bad_diagonal(&sys->a) : -1;
-    if (i >= 0)
-        return FAIL(ctx, MMK_BREAKDOWN,
-                    "the matrix is not positive definite, as CG needs: the "
-                    "diagonal entry of row %d is not positive; use --krylov minres or gmres",
-                    permuted(t->row_perm, i) + 1);
-    return MMK_OK;
-}
-
-/* From this stream's order, through the original variables, to the nearby stream's body. */
-static mmk_status bridge_to_nearby(mmk_context *ctx, arena *memory, const linear_system *sys,
-                                   frame *bridge)
-{
-    mmk_index *p = ARENA_NEW(memory, sys->n, mmk_index), *q = ARENA_NEW(memory, sys->n, mmk_index);
-    if (memory->failed)
-        return OUT_OF_MEMORY(ctx);
-    permutation_invert(sys->n, sys->order.row_perm, p);
-    permutation_invert(sys->n, sys->order.col_perm, q);
-    transformation t = stream_transformation(sys->nearby);
-    frame theirs = frame_of(memory, sys->n, &t);
-    *bridge = frame_compose(memory, sys->n, &(frame){.from = p, .to = q}, &theirs);
-    return memory->failed ? OUT_OF_MEMORY(ctx) : MMK_OK;
-}
-
-/* Factors borrowed from a nearby matrix are symmetric only if that is, and never fuse. */
-static mmk_status borrow_preconditioner(mmk_context *ctx, precond_setup setup, linear_system *sys,
-                                        frame *outer)
-{
-    matrix body, theirs;
-    precond *m;
-    TRY(promote(ctx, setup.memory, &sys->nearby->body, sys->a.field, &body));
-    setup.a = &body;
-    setup.use = USE_APPLY;
-    TRY(stream_preconditioner(ctx, sys->nearby, NULL, setup, &m));
-    TRY(bridge_to_nearby(ctx, setup.memory, sys, outer));
-    sys->m = *m;
-    if (m->symmetric) {
-        TRY(unscale(ctx, setup.memory, sys->nearby, &body, &theirs));
-        sys->m.symmetric =
-            memcmp(outer->from, outer->to, (size_t)sys->n * sizeof(mmk_index)) == 0 &&
-            matrix_is_hermitian(ctx, &theirs, ROUNDED_SYMMETRY);
-    }
-    return MMK_OK;
-}
-
-static mmk_status make_preconditioner(mmk_context *ctx, const mmk_stream *s, const matrix *body,
-                                      solve_result *result, linear_system *sys)
-{
-    const solve_options *o = &result->options;
-    arena *memory = &result->memory;
-    precond_setup setup = {.a = body, .memory = memory};
-    if (o->krylov == KRYLOV_CG || o->krylov == KRYLOV_MINRES)
-        setup.want = o->krylov == KRYLOV_CG ? WANT_SYMMETRIC : WANT_DEFINITE;
-    else if (o->stop == STOP_PRECONDITIONED)
-        setup.use = USE_LEFT_PRODUCT;
-    else if (o->krylov == KRYLOV_GMRES || o->krylov == OPT_UNSET)
-        setup.use = USE_RIGHT_PRODUCT;
-    frame outer = {0};
-    sys->stored = sys->nearby || (!o->precond && stream_attachment(s, "precond"));
-    if (sys->nearby) {
-        TRY(borrow_preconditioner(ctx, setup, sys, &outer));
-    } else {
-        precond *m;
-        TRY(stream_preconditioner(ctx, s, o->precond, setup, &m));
-        sys->m = *m;
-        transformation t = stream_transformation(s);
-        outer = frame_of(memory, sys->n, &t);
-        outer.from = outer.to = NULL;
-    }
-    sys->m.frame = frame_compose(memory, sys->n, &outer, &sys->m.frame);
-    return memory->failed ? OUT_OF_MEMORY(ctx) : MMK_OK;
-}
-
-static mmk_status choose_krylov(mmk_context *ctx, const solve_options *o, linear_system *sys)
-{
-    const precond *m = &sys->m;
-    sys->may_switch = o->krylov == OPT_UNSET;
-    sys->krylov = !sys->may_switch ? (krylov_kind)o->krylov
-                  : m->variable    ? KRYLOV_FGMRES
-                                   : KRYLOV_GMRES;
-    if (sys->may_switch && m->symmetric && !m->variable && !m->exact &&
-        o->stop != STOP_PRECONDITIONED && matrix_is_hermitian(ctx, &sys->a, ROUNDED_SYMMETRY)) {
-        if (matrix_first_bad_diagonal(&sys->a) < 0)
-            sys->krylov = KRYLOV_CG;
-        else if (m->definite)
-            sys->krylov = KRYLOV_MINRES;
-    }
-    bool short_recurrence = sys->krylov == KRYLOV_CG || sys->krylov == KRYLOV_MINRES;
-    sys->left = o->stop == STOP_PRECONDITIONED && !short_recurrence;
-    if (short_recurrence && !m->symmetric)
-        return FAIL(ctx, MMK_BAD_USAGE,
-                    "--krylov %s needs a symmetric preconditioner, and %s %s is not; use -p "
-                    "ict, block-gs,sweep=symmetric or schwarz,variant=symmetric, or --krylov gmres",
-                    krylov_name(sys->krylov), sys->stored ? "the stored" : "this", m->method->name);
-    if (m->variable &&
-        (sys->left || (sys->krylov != KRYLOV_FGMRES && sys->krylov != KRYLOV_RICHARDSON)))
-        return FAIL(ctx, MMK_BAD_USAGE,
-                    "%s varies from step to step, so it needs --krylov fgmres "
-                    "and a stopping test other than the preconditioned one",
-                    m->method->name);
-    return MMK_OK;
-}
-
 static mmk_status assemble(mmk_context *ctx, const mmk_stream *s, const inputs *in,
                            solve_result *result, linear_system *sys)
 {
@@ -283,21 +193,42 @@ static mmk_status assemble(mmk_context *ctx, const mmk_stream *s, const inputs *
     transformation t = stream_transformation(s);
     sys->order = (transformation){.row_perm = t.row_perm, .col_perm = t.col_perm};
     sys->uncertainty = t.row_scale || t.col_scale ? scaling_uncertainty(s) : 0;
-    matrix body;
-    TRY(promote(ctx, memory, &s->body, real ? MMK_REAL : MMK_COMPLEX, &body));
-    TRY(unscale(ctx, memory, s, &body, &sys->a));
-    TRY(measure_norm(ctx, memory, sys));
-    TRY(make_vectors(ctx, s, b, &in->x0, result, sys));
-    if (o->krylov == KRYLOV_CG || o->krylov == KRYLOV_MINRES)
-        TRY(check_matrix_suits(ctx, sys, (krylov_kind)o->krylov));
-    TRY(make_preconditioner(ctx, s, &body, result, sys));
-    return choose_krylov(ctx, o, sys);
+    TRY(system_promote(ctx, memory, &s->body, real ? MMK_REAL : MMK_COMPLEX, &sys->body));
+    TRY(system_unscale(ctx, memory, s, &sys->body, &sys->a));
+    TRY(measure(ctx, result, sys));
+    return make_vectors(ctx, s, b, &in->x0, result, sys);
+}
+
+double system_bytes(const linear_system *sys)
+{
+    const double program = 12 << 20;
+    double size = (double)field_size(sys->a.field), entries = (double)matrix_entries(&sys->a);
+    return program + entries * (4 + (sys->uncertainty > 0 ? 2 : 1) * size) +
+           sys->n * (16 + (8 + 4.0 * sys->b.cols) * size);
+}
+
+mmk_status system_iterate(mmk_context *ctx, linear_system *sys, solve_result *result)
+{
+    system_claim(sys, result);
+    double begun = clock_seconds();
+    mmk_status status =
+        (sys->a.field == MMK_REAL ? system_iterate_real : system_iterate_complex)(ctx, sys, result);
+    result->solve_seconds += clock_seconds() - begun;
+    result->options.krylov = (int)sys->krylov;
+    atomic_store(&result->resting, sys);
+    return status;
+}
+
+void system_claim(const linear_system *sys, solve_result *result)
+{
+    for (int turns = 0; atomic_exchange(&result->resting, NULL) != sys;)
+        idle(&turns);
 }
 
 mmk_status system_prepare(mmk_context *ctx, const mmk_stream *s, solve_result *result,
                           linear_system *sys)
 {
-    *sys = (linear_system){.n = s->body.rows};
+    *sys = (linear_system){s, result->options, s->body.rows, .symmetry = s->symmetry};
     inputs in = {0};
     double begun = clock_seconds();
     mmk_status status = read_inputs(ctx, &result->options, sys, &in);

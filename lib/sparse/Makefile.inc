@@ -10,4 +10,5 @@ plain_sources += \
 scalar_sources += \
     lib/sparse/multiply.c lib/sparse/multiply.h \
     lib/sparse/product.c lib/sparse/product.h \
+    lib/sparse/slices.c lib/sparse/slices.h \
     lib/sparse/vector.c lib/sparse/vector.h

@@ -46,3 +46,12 @@ mmk_status matrix_part(mmk_context *ctx, arena *memory, const matrix *a, index_r
     gather(a, rows, columns, part);
     return MMK_OK;
 }
+
+mmk_status matrix_view_nonzeros(mmk_context *ctx, arena *memory, const matrix *a, matrix *view)
+{
+    if (matrix_nonzeros(a) < matrix_entries(a))
+        return matrix_nonzero_part(ctx, memory, a, view);
+    *view = *a;
+    view->borrowed = true;
+    return MMK_OK;
+}

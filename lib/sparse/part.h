@@ -21,4 +21,7 @@ static inline mmk_status matrix_nonzero_part(mmk_context *ctx, arena *memory, co
                        (index_range){0, a->cols, false}, part);
 }
 
+/* The same, but borrowing from A if that stores no zeros. */
+mmk_status matrix_view_nonzeros(mmk_context *ctx, arena *memory, const matrix *a, matrix *view);
+
 #endif

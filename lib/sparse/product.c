@@ -2,16 +2,6 @@
 
 #include "base/threads.h"
 
-static inline scalar row_product(const matrix *a, mmk_index i, const scalar *x)
-{
-    const mmk_index *index = a->index;
-    const scalar *value = a->value;
-    scalar sum = 0;
-    for (mmk_offset p = a->start[i], end = a->start[i + 1]; p < end; p++)
-        sum += value[p] * x[index[p]];
-    return sum;
-}
-
 static int product_team(mmk_context *ctx, const matrix *a)
 {
     return team_size(ctx, matrix_entries(a) > a->rows ? matrix_entries(a) : a->rows);

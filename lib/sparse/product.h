@@ -10,6 +10,16 @@
 #define matrix_residual TYPED(matrix_residual)
 #define matrix_residual_precisely TYPED(matrix_residual_precisely)
 
+static inline scalar row_product(const matrix *a, mmk_index i, const scalar *x)
+{
+    const mmk_index *index = a->index;
+    const scalar *value = a->value;
+    scalar sum = 0;
+    for (mmk_offset p = a->start[i], end = a->start[i + 1]; p < end; p++)
+        sum += value[p] * x[index[p]];
+    return sum;
+}
+
 /* y = A x */
 void matrix_multiply(mmk_context *ctx, const matrix *a, const scalar *x, scalar *y);
 /* y -= A x */

@@ -18,6 +18,7 @@ COLLECTION = [
     "cage11", "std1_Jac3_db", "epb3", "af23560", "ex40", "bayer01", "bloweya", "bratu3d",
 ]
 FILTERS = ["mmscale", "mmorder-xpablo", "mmoverlap-obgp"]
+ALONE = "-p schwarz,scale=product"  # the pipeline in one process
 RESTART = 50
 
 
@@ -68,7 +69,7 @@ def bench_pipeline(p: Problem, runs: int) -> None:
     stages = " | ".join(FILTERS[1:] + ["mmprecond", solve])
     alone, binary, text = medians(
         runs,
-        lambda: wall_seconds(f"{solve} {quote(p.given)}"),
+        lambda: wall_seconds(f"{solve} {ALONE} {quote(p.given)}"),
         lambda: wall_seconds(f"mmscale -B {quote(p.given)} | {stages}"),
         lambda: wall_seconds(f"mmscale {quote(p.given)} | {stages}"),
     )
@@ -83,7 +84,7 @@ def bench_memory(p: Problem, runs: int) -> None:
     needed = 12 * nonzeros * (1 + report(quote(p.stream))["fill"]) + 8 * n * (RESTART + 2)
     alone, last = medians(
         runs,
-        lambda: float(report(quote(p.given))["peak_memory_bytes"]),
+        lambda: float(report(f"{ALONE} {quote(p.given)}")["peak_memory_bytes"]),
         lambda: float(json.loads(shell(
             f"mmprecond {quote(p.stream)} | mmsolve -q -o /dev/null --report -"
         ))["peak_memory_bytes"]),

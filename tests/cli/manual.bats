@@ -15,7 +15,7 @@ TOP=$BATS_TEST_DIRNAME/../..
 }
 
 @test "the examples in the manual and the README run" {
-    for page in "$TOP"/man/*.1 "$TOP"/man/mmkit.[57] "$TOP"/man/mmkit-precond.7 "$TOP/README"; do
+    for page in "$TOP"/man/*.1 "$TOP"/man/mmkit.[57] "$TOP"/man/mmkit-{auto,precond}.7 "$TOP/README"; do
         cd "$(mktemp -d "$BATS_TEST_TMPDIR/examples.XXXXXX")"
         # A command starts with "$ ", and goes on after a line that ends in a pipe or a backslash.
         sed 's/\\e/\\/g; s/\\&//g; s/\\-/-/g' "$page" |

@@ -57,7 +57,7 @@ def test_extreme_scales_change_nothing():
 def test_a_tolerance_past_double_precision():
     save("A", tridiagonal(2000))
     save("b", random_vectors(2000))
-    for options in ("", "-p none", "-p none -b b", "-p jacobi -b b", "-b b"):
+    for options in ("-p amg", "-p none", "-p none -b b", "-p jacobi -b b", "-b b"):
         done = solve(f"mmsolve A --krylov cg --tol 1e-15 --max-iter 100000 {options}", 3)
         assert "double precision" in done.said and done.iterations < 5000, options
 

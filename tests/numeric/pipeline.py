@@ -131,7 +131,8 @@ def test_threads_change_no_byte():
 def test_one_process_does_what_the_pipeline_does():
     save("A", scrambled(grid(60, 0.3), 6))
     piped = solve(f"< A {PIPELINE} | mmsolve")
-    for command in ("mmsolve A", "mmprecond A | mmsolve", "mmscale A | mmsolve -p schwarz"):
+    for command in ("mmsolve A -p schwarz,scale=product", "mmscale A | mmsolve -p schwarz",
+                    "mmprecond A -p schwarz,scale=product | mmsolve"):
         done = solve(command)
         assert done.iterations == piped.iterations > 1
         assert done.report["fill"] == piped.report["fill"]

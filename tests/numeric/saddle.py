@@ -97,6 +97,21 @@ def test_any_methods_nest():
         assert abs(built.iterations - stored.iterations) <= 1, keys
 
 
+def test_the_commutator_is_its_definition_and_follows_convection():
+    run("mmgen oseen -n 4 -o K")
+    k = get("matrix", "K").toarray()
+    a, bt, c, d = k[:18, :18], k[:18, 18:], k[18:, :18], k[18:, 18:]
+    q = np.diag(1 / np.abs(np.diag(a)))
+    laplacian = c @ q @ bt - d
+    s = laplacian @ np.linalg.solve(c @ q @ a @ q @ bt - d, laplacian)
+    wanted = np.linalg.eigvals(k @ by_definition("diagonal", a, bt, c, s, np.eye(33)))
+    spec = "-p saddle,approximation=commutator"
+    for route in [f"mmeig K {spec},form=diagonal", f"mmprecond K {spec},form=diagonal | mmeig"]:
+        assert np.abs(wanted[:, None] - parse(run(route).stdout).ravel()).min(axis=1).max() < 1e-6
+    run("mmgen oseen -n 64 --staggered --viscosity 0.01 --wind unit -o K")
+    assert solved(f"mmsolve K {spec}", "K").iterations < 30
+
+
 def test_minres_takes_the_diagonal_form():
     for side in (16, 48):
         for scheme in ["", "--staggered"]:
@@ -143,7 +158,7 @@ def test_bad_input_gets_a_clear_message():
     refused("mmput schur A K", "16 x 16", "15 constraints")
     refused("mmget matrix K | mmput schur A | mmsolve -p saddle", "16 x 16", "15 constraints")
     refused("mmsolve K -p saddle,splitting.level=1", "add splitting=NAME", status=2)
-    refused("mmsolve K -p saddle,split=30,splitting=jacobi", "splitting", "row 25", status=4)
+    refused("mmsolve K -q -p saddle,split=30,splitting=jacobi", "splitting", "row 25", status=4)
 
 
 main()

@@ -31,7 +31,11 @@ def test_every_preconditioner_solves_built_or_stored():
             built = solve(f"mmsolve s -b b -p {spec} --restart 100")
             stored = solve(f"mmprecond s -p {spec} | mmsolve -b b --restart 100")
             assert residual(a, built.x, b) <= 1e-8, spec
-            assert stored.stdout.endswith(built.stdout[-500:]), spec
+            if built.report["preconditioner"].startswith("direct"):
+                # Unless they are stored, these factors stay with their library.
+                assert np.allclose(stored.x, built.x, rtol=1e-9), spec
+            else:
+                assert stored.stdout.endswith(built.stdout[-500:]), spec
             assert stored.report["preconditioner"] == built.report["preconditioner"]
 
 

@@ -132,7 +132,8 @@ static void fusing_holds_through_matching_and_nesting(void **state)
 {
     fixture *t = *state;
     enum { N = 30 };
-    static const char *const specs[] = {"auto", "block-gs,sweep=symmetric,scale=bottleneck",
+    static const char *const specs[] = {"schwarz,scale=product",
+                                        "block-gs,sweep=symmetric,scale=bottleneck",
                                         "schwarz,scale=product,local=block-gs,local.local=jacobi"};
     const number *dominant = random_dominant(t, SCALAR_FIELD, N, 0.2, SYMMETRY_GENERAL);
     const mmk_index *p = random_permutation(t, N);

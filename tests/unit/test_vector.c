@@ -1,5 +1,6 @@
 /* The vector kernels and sparse products, against plain loops. */
 #include "sparse/product.h"
+#include "sparse/slices.h"
 #include "sparse/vector.h"
 
 #include "scalars.h"
@@ -171,10 +172,41 @@ static void threads_do_not_change_a_bit(void **state)
     }
 }
 
+/* Diagonals with gaps and stray entries; with values that repeat, and that do not. */
+static void slices_give_the_same_bits_as_rows(void **state)
+{
+    fixture *t = *state;
+    static const int offsets[] = {-37, -1, 0, 1, 2, 37};
+    for (int trial = 0; trial < 8; trial++) {
+        int n = random_between(t, 600, 700);
+        begin_case(t, "trial %d", trial);
+        number *dense = ZEROS(t, n * n, number),
+               *usual = random_vector(t, SCALAR_FIELD, COUNT(offsets));
+        for (int i = 0; i < n; i++) {
+            for (int k = 0; k < COUNT(offsets); k++)
+                if (i + offsets[k] >= 0 && i + offsets[k] < n && chance(t, 0.97))
+                    dense[i * n + i + offsets[k]] =
+                        trial % 2 ? usual[k] : random_number(t, SCALAR_FIELD);
+            for (int strays = chance(t, 0.01) ? 40 : 0; strays > 0; strays--)
+                dense[i * n + random_between(t, 0, n - 1)] = 1;
+        }
+        matrix a = sparse_of(t, SCALAR_FIELD, n, dense, 0);
+        const sliced_matrix *sliced = slices_make(t->ctx, &t->memory, &a);
+        CHECK(t, sliced);
+        scalar *x = random_scalars(t, n), *y = ZEROS(t, n, scalar), *z = random_scalars(t, n);
+        matrix_multiply(t->ctx, &a, x, y);
+        slices_multiply(t->ctx, sliced, x, z);
+        CHECK(t, same_scalars(n, y, z));
+    }
+    matrix scattered = random_pattern(t, SCALAR_FIELD, 900, 900, 5);
+    CHECK(t, !slices_make(t->ctx, &t->memory, &scattered));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         UNIT_TEST(updates_equal_plain_loops),
+        UNIT_TEST(slices_give_the_same_bits_as_rows),
         UNIT_TEST(products_round_each_step),
         UNIT_TEST(sums_equal_plain_loops),
         UNIT_TEST(operations_on_a_basis_equal_plain_loops),

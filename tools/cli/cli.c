@@ -108,6 +108,7 @@ static void set_allocator(void)
     mallopt(M_TRIM_THRESHOLD, 128 << 20);
 #endif
     prepare_heap();
+    skip_to_huge_page();
 }
 
 int cli_main(const tool *t, int argc, char **argv)

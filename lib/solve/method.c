@@ -1,0 +1,183 @@
+/* Giving a system its preconditioner and its Krylov method. */
+#include <string.h>
+
+#include "precond/precondition.h"
+#include "solve/system.h"
+#include "sparse/permute.h"
+#include "sparse/symmetry.h"
+
+enum { FEW_COLUMNS = 8 };
+
+static bool is_hermitian(mmk_context *ctx, const linear_system *sys)
+{
+    return precond_matrix_is_hermitian(
+        ctx, &(precond_setup){&sys->a,
+                              .symmetry = sys->uncertainty > 0 ? SYMMETRY_GENERAL : sys->symmetry});
+}
+
+mmk_status system_check_krylov(mmk_context *ctx, const linear_system *sys)
+{
+    if (sys->given.krylov != KRYLOV_CG && sys->given.krylov != KRYLOV_MINRES)
+        return MMK_OK;
+    krylov_kind kind = (krylov_kind)sys->given.krylov;
+    const transformation *t = &sys->order;
+    if (!is_hermitian(ctx, sys)) {
+        bool rows_moved = !permutations_agree(sys->n, t->row_perm, t->col_perm);
+        return FAIL(
+            ctx, MMK_BAD_USAGE,
+            "--krylov %s needs a %s matrix, and this one is not%s; use "
+            "--krylov gmres or bicgstab",
+            krylov_name(kind), sys->real_answer ? "symmetric" : "symmetric (if complex, Hermitian)",
+            rows_moved ? " (matching moved its rows; mmscale --method symmetric does not)" : "");
+    }
+    mmk_index i = kind == KRYLOV_CG ? matrix_first_bad_diagonal(&sys->a) : -1;
+    if (i >= 0)
+        return FAIL(ctx, MMK_BREAKDOWN,
+                    "the matrix is not positive definite, as CG needs: the "
+                    "diagonal entry of row %d is not positive; use --krylov minres or gmres",
+                    permuted(t->row_perm, i) + 1);
+    return MMK_OK;
+}
+
+/* From this stream's order, through the original variables, to the nearby stream's body. */
+static mmk_status bridge_to_nearby(mmk_context *ctx, arena *memory, const linear_system *sys,
+                                   frame *bridge)
+{
+    mmk_index *p = ARENA_NEW(memory, sys->n, mmk_index), *q = ARENA_NEW(memory, sys->n, mmk_index);
+    if (memory->failed)
+        return OUT_OF_MEMORY(ctx);
+    permutation_invert(sys->n, sys->order.row_perm, p);
+    permutation_invert(sys->n, sys->order.col_perm, q);
+    transformation t = stream_transformation(sys->nearby);
+    frame theirs = frame_of(memory, sys->n, &t);
+    *bridge = frame_compose(memory, sys->n, &(frame){.from = p, .to = q}, &theirs);
+    return memory->failed ? OUT_OF_MEMORY(ctx) : MMK_OK;
+}
+
+/* Factors borrowed from a nearby matrix are symmetric only if that is, and never fuse. */
+static mmk_status borrow_preconditioner(mmk_context *ctx, precond_setup setup, linear_system *sys,
+                                        frame *outer)
+{
+    matrix body, theirs;
+    precond *m;
+    TRY(system_promote(ctx, setup.memory, &sys->nearby->body, sys->a.field, &body));
+    setup.a = &body;
+    setup.use = USE_APPLY;
+    TRY(stream_preconditioner(ctx, sys->nearby, NULL, setup, &m));
+    TRY(bridge_to_nearby(ctx, setup.memory, sys, outer));
+    sys->m = *m;
+    if (m->symmetric) {
+        TRY(system_unscale(ctx, setup.memory, sys->nearby, &body, &theirs));
+        sys->m.symmetric =
+            memcmp(outer->from, outer->to, (size_t)sys->n * sizeof(mmk_index)) == 0 &&
+            matrix_is_hermitian(ctx, &theirs, ROUNDED_SYMMETRY);
+    }
+    return MMK_OK;
+}
+
+precond_setup system_setup(const linear_system *sys)
+{
+    const solve_options *o = &sys->given;
+    precond_setup setup = {&sys->body, .symmetry = sys->symmetry,
+                           .few_solves = sys->b.cols <= FEW_COLUMNS};
+    if (o->krylov == KRYLOV_CG || o->krylov == KRYLOV_MINRES)
+        setup.want = o->krylov == KRYLOV_CG ? WANT_SYMMETRIC : WANT_DEFINITE;
+    else if (o->stop == STOP_PRECONDITIONED)
+        setup.use = USE_LEFT_PRODUCT;
+    else if (o->krylov == KRYLOV_GMRES || o->krylov == OPT_UNSET)
+        setup.use = USE_RIGHT_PRODUCT;
+    return setup;
+}
+
+static mmk_status make_preconditioner(mmk_context *ctx, method_request request, arena *memory,
+                                      linear_system *sys)
+{
+    const mmk_stream *s = sys->stream;
+    precond_setup setup = system_setup(sys);
+    setup.memory = memory;
+    setup.estimate = request.estimate;
+    setup.most_work = request.most_work;
+    frame outer = {0};
+    sys->stored = sys->nearby || (!request.spec && stream_attachment(s, "precond"));
+    if (sys->nearby) {
+        setup.symmetry = SYMMETRY_GENERAL;
+        TRY(borrow_preconditioner(ctx, setup, sys, &outer));
+    } else {
+        precond *m;
+        TRY(stream_preconditioner(ctx, s, request.spec, setup, &m));
+        sys->m = *m;
+        transformation t = stream_transformation(s);
+        outer = frame_of(memory, sys->n, &t);
+        outer.from = outer.to = NULL;
+    }
+    sys->m.frame = frame_compose(memory, sys->n, &outer, &sys->m.frame);
+    return memory->failed ? OUT_OF_MEMORY(ctx) : MMK_OK;
+}
+
+static krylov_kind fit_krylov(mmk_context *ctx, int preferred, const linear_system *sys)
+{
+    const precond *m = &sys->m;
+    bool left = sys->given.stop == STOP_PRECONDITIONED;
+    if (m->variable)
+        return KRYLOV_FGMRES;
+    if (preferred != OPT_UNSET && preferred != KRYLOV_MINRES && !left)
+        return (krylov_kind)preferred;
+    if (!m->symmetric || m->exact || left || !is_hermitian(ctx, sys))
+        return KRYLOV_GMRES;
+    if (preferred != KRYLOV_MINRES && matrix_first_bad_diagonal(&sys->a) < 0)
+        return KRYLOV_CG;
+    return m->definite ? KRYLOV_MINRES : KRYLOV_GMRES;
+}
+
+static mmk_status choose_krylov(mmk_context *ctx, int preferred, linear_system *sys)
+{
+    const solve_options *o = &sys->given;
+    const precond *m = &sys->m;
+    sys->may_switch = o->krylov == OPT_UNSET;
+    sys->krylov = sys->may_switch ? fit_krylov(ctx, preferred, sys) : (krylov_kind)o->krylov;
+    bool short_recurrence = sys->krylov == KRYLOV_CG || sys->krylov == KRYLOV_MINRES;
+    sys->left = o->stop == STOP_PRECONDITIONED && !short_recurrence;
+    if (short_recurrence && !m->symmetric)
+        return FAIL(ctx, MMK_BAD_USAGE,
+                    "--krylov %s needs a symmetric preconditioner, and %s %s is not; use -p %s, or "
+                    "--krylov gmres",
+                    krylov_name(sys->krylov), sys->stored ? "the stored" : "this", m->method->name,
+                    strcmp(m->method->name, "saddle") == 0
+                        ? "saddle,form=diagonal with symmetric parts"
+                        : "ict, block-gs,sweep=symmetric or schwarz,variant=symmetric");
+    if (m->variable &&
+        (sys->left || (sys->krylov != KRYLOV_FGMRES && sys->krylov != KRYLOV_RICHARDSON)))
+        return FAIL(ctx, MMK_BAD_USAGE,
+                    "%s varies from step to step, so it needs --krylov fgmres "
+                    "and a stopping test other than the preconditioned one",
+                    m->method->name);
+    return MMK_OK;
+}
+
+void system_drop_method(linear_system *sys, solve_result *result)
+{
+    arena_free(&result->method_memory);
+    result->m = NULL;
+    sys->m = (precond){0};
+}
+
+mmk_status system_choose_method(mmk_context *ctx, method_request request, solve_result *result,
+                                linear_system *sys)
+{
+    system_drop_method(sys, result);
+    TRY(make_preconditioner(ctx, request, &result->method_memory, sys));
+    TRY(choose_krylov(ctx, request.krylov, sys));
+    text words = {0};
+    spec_describe(&words, sys->m.spec);
+    const char *resolved = words.failed ? NULL : arena_string(&result->memory, words.data);
+    text_free(&words);
+    precond *kept = ARENA_NEW(&result->method_memory, 1, precond);
+    if (!resolved || !kept)
+        return OUT_OF_MEMORY(ctx);
+    *kept = sys->m;
+    result->m = kept;
+    result->options.precond = resolved;
+    result->method_name = kept->method->name;
+    result->fill = (double)kept->entries / result->nonzeros;
+    return MMK_OK;
+}

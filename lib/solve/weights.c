@@ -1,0 +1,62 @@
+/* The residual with each row divided by its largest entry. On badly scaled rows a small plain
+ * residual says little of x. */
+#include <float.h>
+
+#include "solve/driver.h"
+
+enum { PARTS = 64 };
+
+static double sum_of_squares(mmk_context *ctx, const driver *v, const scalar *r, double factor)
+{
+    const double *size = v->sys->row_size, *parts = (const double *)r;
+    double partial[PARTS], total = 0;
+#pragma omp parallel for schedule(static) num_threads(vec_team(ctx, v->n))
+    for (int64_t k = 0; k < PARTS; k++) {
+        double sums[4] = {0};
+        for (int64_t i = k * v->n / PARTS * SCALAR_PARTS; i < (k + 1) * v->n / PARTS * SCALAR_PARTS;
+             i++) {
+            double term = parts[i] / size[i / SCALAR_PARTS] * factor;
+            sums[i % 4] += term * term;
+        }
+        partial[k] = (sums[0] + sums[1]) + (sums[2] + sums[3]);
+    }
+    for (int k = 0; k < PARTS; k++)
+        total += partial[k];
+    return total;
+}
+
+double scaled_norm(mmk_context *ctx, const driver *v, const scalar *r)
+{
+    double squares = sum_of_squares(ctx, v, r, 1);
+    if (isnan(squares) || (squares > 1e-280 && squares <= DBL_MAX))
+        return sqrt(squares);
+    double factor = squares > 1 ? 0x1p-600 : 0x1p600;
+    return sqrt(sum_of_squares(ctx, v, r, factor)) / factor;
+}
+
+void weigh_rows(mmk_context *ctx, driver *v)
+{
+    const frame *f = &v->sys->m.frame;
+    double ratio = v->b_norm / v->scaled_b_norm;
+#pragma omp parallel num_threads(vec_team(ctx, v->n))
+    {
+#pragma omp for schedule(static)
+        for (mmk_index i = 0; i < v->n; i++) {
+            double share = fmin(ratio / v->sys->row_size[i], 1e150);
+            v->weights[i] = sqrt(1 + share * share);
+        }
+#pragma omp for schedule(static)
+        for (mmk_index i = 0; i < v->n; i++)
+            v->unweighting[i] =
+                (f->in_scale ? f->in_scale[i] : 1) / v->weights[permuted(f->from, i)];
+    }
+    v->weighted = v->sys->m;
+    v->weighted.frame.in_scale = v->unweighting;
+}
+
+void apply_weights(mmk_context *ctx, const driver *v, scalar *r)
+{
+#pragma omp parallel for simd schedule(static) num_threads(vec_team(ctx, v->n))
+    for (mmk_index i = 0; i < v->n; i++)
+        r[i] *= v->weights[i];
+}

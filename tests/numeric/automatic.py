@@ -1,0 +1,182 @@
+"""mmsolve with no method named: its choices, its escalation, and its limits."""
+
+import json
+import os
+import re
+import signal
+import subprocess
+import time
+from pathlib import Path
+
+import numpy as np
+import scipy.io
+import scipy.sparse as sp
+from harness import (Skip, data, get, grid, info, main, random_vectors, refused, residual, run,
+                     save, scrambled, solve, tridiagonal)
+
+
+def scaled_residual(a, x, b):
+    d = sp.diags(1 / abs(a).max(axis=1).toarray().ravel())
+    return residual(d @ a, x, d @ b)
+
+
+def checked(a, command, columns=1):
+    """Solve for a random x; SciPy confirms both residuals."""
+    wanted = random_vectors(a.shape[0], columns)
+    save("b", a @ wanted)
+    done = solve(f"{command} -b b")
+    assert residual(a, done.x, a @ wanted) <= 1e-8, command
+    assert scaled_residual(a, done.x, a @ wanted) <= 1.01e-8, command
+    done.error = np.linalg.norm(done.x - wanted) / np.linalg.norm(wanted)
+    done.methods = [each["preconditioner"].split(",")[0] for each in done.report.get("attempts", [])]
+    return done
+
+
+def generated(problem, flags="", columns=1):
+    run(f"mmgen {problem} -B | mmget matrix -B -o A")
+    return checked(sp.csr_matrix(get("matrix", "A")), f"mmsolve A {flags}", columns)
+
+
+def test_each_kind_of_problem_gets_its_method():
+    for problem, method, krylov in [("poisson -n 2000 -d 1", "direct", "fgmres"),
+                                    ("poisson -n 300", "amg", "cg"),
+                                    ("poisson -n 30 -d 3 --shift -4", "jacobi", "cg"),
+                                    ("poisson -n 30 -d 3 --shift 0.3", "none", "minres"),
+                                    ("helmholtz -n 24 -d 3", "ilu", "bicgstab"),
+                                    ("oseen -n 24 --staggered", "direct", "fgmres")]:
+        done = generated(problem)
+        assert (done.methods, done.report["krylov"]) == ([method], krylov), (problem, done.methods)
+        assert info("A")["auto"]["preconditioner"] == done.report["attempts"][0]["preconditioner"]
+        assert f"precond -p {method}".encode() in run("mmprecond A").stdout.replace(b"--precond", b"-p")
+
+
+def test_the_printed_command_repeats_the_choice():
+    save("my matrix", scrambled(grid(30, 0.4), 1))
+    save("b", random_vectors(900))
+    done = solve("mmsolve 'my matrix' -b b --tol 1e-10")
+    command = re.fullmatch(r"mmsolve: converged .*; to repeat: (.*)\n", done.said).group(1)
+    assert command == done.report["command"] and "auto" not in command
+    again = solve(command)
+    assert np.array_equal(again.x, done.x) and again.report["tolerance"] == 1e-10
+
+
+def troublesome(side=24):
+    """Elliptic to look at, but indefinite and unsymmetric."""
+    line = tridiagonal(side) + 0.02 * sp.diags([-1.0, 1.0], [-1, 1], shape=(side, side))
+    bump = np.where(np.arange(side ** 3) % side ** 2 < side ** 2 // 3, 1.5, 0)
+    return (sp.kronsum(sp.kronsum(line, line), line) - sp.diags(bump)).tocsr()
+
+
+def test_a_losing_attempt_is_abandoned_and_its_progress_kept():
+    a = troublesome()
+    save("A", a)
+    done = checked(a, "mmsolve -v A --history h")
+    attempts = done.report["attempts"]
+    assert len(attempts) > 1 and attempts[-1]["reason"] == "converged"
+    assert attempts[0]["reason"] == "abandoned" and attempts[0]["iterations"] < 100
+    assert sum(each["iterations"] for each in attempts) == done.iterations
+    assert all(each["preconditioner"] in done.said and each["why"] in done.said for each in attempts)
+    residuals = [each["residual"] for each in attempts if each["reason"] != "error"]
+    assert residuals == sorted(residuals, reverse=True) and residuals[0] < 1
+    assert len(np.loadtxt("h")) == done.iterations + 1
+    assert run("mmsolve -j 1 A -b b").stdout == run("mmsolve -j 3 A -b b").stdout
+    assert len(checked(a, "mmsolve A", columns=3).methods) > 1
+    assert solve("mmsolve A -b b --max-iter 12", status=3).iterations == 12
+
+
+def test_direct_and_max_fill_are_obeyed():
+    done = generated("oseen -n 24", "-p auto,direct=no,max-fill=3")
+    assert "direct" not in done.methods and done.report["fill"] <= 3
+    assert generated("poisson -n 40", "-p auto,max-fill=1").report["fill"] <= 1
+
+
+def test_many_right_hand_sides_favour_a_factorisation():
+    assert generated("poisson -n 14 -d 3").methods == ["ic"]
+    assert generated("poisson -n 14 -d 3", columns=200).methods == ["direct"]
+    for spec in ["auto", "ilu --krylov bicgstab", "ic"]:
+        outputs = {run(f"mmsolve -j {j} A -b b -p {spec}").stdout for j in (1, 3)}
+        assert len(outputs) == 1
+
+
+def test_badly_scaled_rows_do_not_hide_a_wrong_answer():
+    a = (sp.diags(np.where(np.arange(3600) % 60 < 5, 1e9, 1)) @ grid(60, 0.1)).tocsr()
+    save("A", a)
+    assert checked(a, "mmsolve A -p auto,direct=no").error < 1e-5
+    for method in ["gmres", "fgmres", "bicgstab"]:
+        for spec in ["ilu", "block-gs,scale=product"]:
+            assert checked(a, f"mmsolve A -p {spec} --krylov {method} --stop scaled").error < 1e-5
+    done = solve("mmsolve A -b b -p none --max-iter 5000 --tol 1e-6")
+    b = scipy.io.mmread("b")
+    assert np.isclose(done.report["scaled_residual"], scaled_residual(a, done.x, b), rtol=1e-6)
+    assert done.report["scaled_residual"] > 1e-2 and "warning: with each row divided" in done.said
+    root = sp.diags(np.where(np.arange(3600) % 60 < 5, 1e9, 1))
+    a = (root @ grid(60) @ root).tocsr()
+    save("A", a)
+    checked(a, "mmsolve A -p ic --krylov cg --stop scaled")
+
+
+def test_failures_say_what_was_learned():
+    done = solve("mmgen poisson -n 150 | mmsolve --tol 1e-18", status=3)
+    assert "double precision" in done.said and len(done.report["attempts"]) == 1
+    neumann = grid(20) - sp.diags(np.asarray(grid(20).sum(axis=1)).ravel())
+    save("A", neumann)
+    checked(neumann.tocsr(), "mmsolve A")
+    save("b", np.ones(400))
+    done = solve("mmsolve A -b b", status=3)
+    assert "singular" in done.said and "auto tried" in done.said
+
+
+def needs_plain_memory():
+    if "ASAN_OPTIONS" in os.environ or not Path("/proc/self/status").exists():
+        raise Skip("the resident size means little here")
+
+
+def test_a_memory_cap_is_respected():
+    needs_plain_memory()
+    done = generated("oseen -n 96 --staggered", "--max-memory 60M")
+    assert "direct" not in done.methods and done.report["peak_memory_bytes"] <= 60 << 20
+    run("mmgen poisson -n 40 -d 3 -B -o A; echo old > x")
+    for flags in ["--max-memory 20M", "--max-memory 100M -p direct"]:
+        refused(f"mmsolve A {flags} -o x --report r", "out of memory", "--max-memory", status=5)
+        assert json.loads(Path("r").read_text())["status"] == 5
+        assert Path("x").read_text() == "old\n"
+    refused("mmsolve A --max-memory lots", "500M", status=2)
+
+
+def interrupted(arguments, cue):
+    with subprocess.Popen(["mmsolve", "-v", *arguments.split(), "-o", "x", "--report", "r"],
+                          stderr=subprocess.PIPE, text=True,
+                          preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)) as child:
+        next(line for line in child.stderr if cue in line)
+        time.sleep(0.05)
+        child.send_signal(signal.SIGINT)
+        assert "interrupted" in child.stderr.read() and child.wait() == 3
+    assert "% unconverged:" in Path("x").read_text()[:2000]
+    assert not json.loads(Path("r").read_text())["converged"]
+    return scipy.io.mmread("x")
+
+
+def test_an_interrupt_writes_the_best_iterate():
+    a = tridiagonal(100000)
+    save("A", a)
+    save("b", random_vectors(100000))
+    x = interrupted("A -b b -p none --krylov gmres --restart 5 --max-iter 100000000", "after 5 ")
+    assert residual(a, x, scipy.io.mmread("b")) < 0.999
+    run("mmgen poisson -n 40 -d 3 --wind 1 | mmput row-scale <(seq 64000) -B -o A")
+    assert not interrupted("A -p direct,scale=product", "matching").any()
+
+
+def test_every_collection_matrix_is_solved():
+    names = [line.split("\t")[0] for line in data("matrices", "INDEX.tsv").read_text().splitlines()]
+    iterative = 0
+    for name in names[1:]:
+        run(f"mmget matrix {data('matrices', name + '.mtx.gz')} -o A")
+        a = sp.csr_matrix(scipy.io.mmread("A"))
+        done = checked(a, "mmsolve A")
+        assert done.error < {"watt_2": 1e-4, "igbt3": 1e-1}.get(name, np.inf)
+        done = solve("mmsolve A -b b -p auto,direct=no,max-fill=10", status=(0, 3))
+        iterative += done.returncode == 0 and done.report["fill"] <= 10
+    assert iterative >= len(names[1:]) - 3
+
+
+main()

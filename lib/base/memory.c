@@ -78,8 +78,8 @@ void skip_to_huge_page(void)
     size_t gap = -(uintptr_t)top % HUGE_PAGE;
     free(top);
     void *volatile unused = gap > 0 ? malloc(gap) : NULL;
-    (void)unused; // NOLINT(clang-analyzer-unix.Malloc): never freed, and never touched
-}
+    (void)unused;
+} // NOLINT(clang-analyzer-unix.Malloc): never freed, and never touched
 
 /* Slabs grow with the arena, up to a size that still fits the holes in a heap. A large request
  * gets one of its own, and the current slab stays in use. */

@@ -114,7 +114,7 @@ static mmk_status permute(mmk_context *ctx, mmk_stream *s, const mmk_index *p, c
                          : COLUMN_PERMUTATION);
     if (p != q)
         s->symmetry = SYMMETRY_GENERAL;
-    if (stream_attachment(s, "schur"))
+    if (p && stream_attachment(s, "schur"))
         TRY(permute_schur(ctx, s, p));
     matrix after;
     for (int k = 0; q && k < RULE_COUNT; k++) {

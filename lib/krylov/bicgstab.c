@@ -46,8 +46,8 @@ run_outcome run_bicgstab(mmk_context *ctx, krylov *k, const krylov_system *s, sc
         if (sigma == 0)
             return vec_norm(ctx, n, v) == 0 ? RUN_SINGULAR : RUN_RESTART;
         scalar alpha = rho / sigma, omega = 0;
-        vec_axpby(ctx, n, alpha, z, 1, d);
-        double estimate = vec_accumulate(ctx, n, 1, &v, &(scalar){-alpha}, r);
+        double estimate =
+            vec_update_norm(ctx, n, 2, (vec_update[]){{alpha, z, 1, d}, {-alpha, v, 1, r}});
         if (estimate > 0) {
             s->m(ctx, s->data, r, z);
             s->a(ctx, s->data, z, t);
@@ -55,8 +55,8 @@ run_outcome run_bicgstab(mmk_context *ctx, krylov *k, const krylov_system *s, sc
             if (t_norm == 0)
                 return RUN_SINGULAR;
             omega = stabilising_step(ctx, n, r, estimate, t, t_norm);
-            vec_axpby(ctx, n, omega, z, 1, d);
-            estimate = vec_accumulate(ctx, n, 1, &t, &(scalar){-omega}, r);
+            estimate =
+                vec_update_norm(ctx, n, 2, (vec_update[]){{omega, z, 1, d}, {-omega, t, 1, r}});
         }
         if (s->monitor(ctx, s->data, estimate, d, r))
             return RUN_STOPPED;

@@ -25,8 +25,8 @@ run_outcome run_cg(mmk_context *ctx, krylov *k, const krylov_system *s, scalar *
         if (curvature <= 0)
             return vec_norm(ctx, n, q) == 0 ? RUN_SINGULAR : RUN_INDEFINITE_A;
         largest = fmax(largest, curvature);
-        vec_axpby(ctx, n, 1 / curvature, p, 1, d);
-        double estimate = vec_accumulate(ctx, n, 1, &q, &(scalar){-1 / curvature}, r);
+        vec_update step[] = {{1 / curvature, p, 1, d}, {-1 / curvature, q, 1, r}};
+        double estimate = vec_update_norm(ctx, n, 2, step);
         if (s->monitor(ctx, s->data, estimate, d, r))
             return RUN_STOPPED;
     }

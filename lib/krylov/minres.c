@@ -29,8 +29,8 @@ run_outcome run_minres(mmk_context *ctx, krylov *k, const krylov_system *s, scal
     double cosine = -1, sine = 0, above = 0, two_above = 0;
     for (;;) {
         s->a(ctx, s->data, z, az);
-        vec_axpby(ctx, n, 1 / beta, az, -beta / beta_before, u_before);
-        double alpha = real_part(vec_dot(ctx, n, z, u_before)) / beta;
+        vec_update lanczos = {1 / beta, az, -beta / beta_before, u_before};
+        double alpha = real_part(vec_update_dot(ctx, n, 1, &lanczos, z)) / beta;
         vec_axpby(ctx, n, -alpha / beta, u, 1, u_before);
         swap(&u, &u_before);
         s->m(ctx, s->data, u, az);
@@ -45,18 +45,20 @@ run_outcome run_minres(mmk_context *ctx, krylov *k, const krylov_system *s, scal
         largest = fmax(largest, hypot(alpha, beta));
         if (gamma <= 8 * DBL_EPSILON * largest)
             return RUN_SINGULAR;
-        vec_axpby(ctx, n, 1 / (beta_before * gamma), z, -two_above / gamma, w_before);
-        vec_axpby(ctx, n, -delta / gamma, w, 1, w_before);
+        double next_cosine = diagonal / gamma, next_sine = beta / gamma;
+        vec_update step[] = {{1 / (beta_before * gamma), z, -two_above / gamma, w_before},
+                             {-delta / gamma, w, 1, w_before},
+                             {next_cosine * phi, w_before, 1, d},
+                             {-phi * next_cosine / gamma, u, next_sine * next_sine, r}};
+        double estimate = vec_update_norm(ctx, n, 4, step);
         swap(&w, &w_before);
         swap(&z, &az);
         two_above = sine * beta;
         above = -cosine * beta;
-        cosine = diagonal / gamma;
-        sine = beta / gamma;
-        vec_axpby(ctx, n, cosine * phi, w, 1, d);
-        vec_axpby(ctx, n, -phi * cosine / gamma, u, sine * sine, r);
+        cosine = next_cosine;
+        sine = next_sine;
         phi *= sine;
-        if (s->monitor(ctx, s->data, vec_norm(ctx, n, r), d, r))
+        if (s->monitor(ctx, s->data, estimate, d, r))
             return RUN_STOPPED;
         if (beta <= DBL_EPSILON * largest)
             return RUN_RESTART;

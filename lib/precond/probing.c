@@ -18,9 +18,8 @@ typedef struct {
     text splitting, summary;
 } probing;
 
-static mmk_status split_stream(mmk_context *ctx, probing *p)
+static mmk_status split_stream(mmk_context *ctx, const mmk_stream *s, probing *p)
 {
-    const mmk_stream *s = p->stream;
     transformation t = stream_transformation(s);
     field_clues clues = {p->o.split, stream_values(s, "fields"),
                          !permutations_agree(s->body.rows, t.row_perm, t.col_perm), "--split "};
@@ -37,16 +36,15 @@ static mmk_status find_shape(mmk_context *ctx, probing *p)
 {
     if (p->o.pattern)
         TRY(mmk_read(ctx, p->o.pattern, NULL, &p->pattern_file));
-    if (!p->stream && !(p->o.command && p->o.pattern))
+    if (!p->stream && !(p->o.command && p->pattern_file))
         return FAIL(ctx, MMK_BAD_USAGE, "only --command with --pattern needs no matrix");
+    mmk_stream *s = p->stream ? p->stream : p->pattern_file;
     bool solves = p->o.kind == OPERATOR_SCHUR || p->o.kind == OPERATOR_INVERSE;
     if (solves || p->o.power != OPT_UNSET)
-        TRY(stream_require_square(ctx, p->stream));
+        TRY(stream_require_square(ctx, s));
     if (p->o.kind == OPERATOR_SCHUR)
-        TRY(split_stream(ctx, p));
-    const matrix *shape = p->o.kind == OPERATOR_SCHUR ? &p->blocks.d
-                          : p->stream                 ? &p->stream->body
-                                                      : &p->pattern_file->body;
+        TRY(split_stream(ctx, s, p));
+    const matrix *shape = p->o.kind == OPERATOR_SCHUR ? &p->blocks.d : &s->body;
     p->rows = shape->rows;
     p->cols = shape->cols;
     if (p->rows == 0 || p->cols == 0)

@@ -147,6 +147,27 @@ double vec_norm(mmk_context *ctx, mmk_index n, const scalar *x)
     return norm_from_squares(real_part(vec_dot(ctx, n, x, x)), n, x);
 }
 
+scalar vec_update_dot(mmk_context *ctx, mmk_index n, int count, const vec_update *updates,
+                      const scalar *z)
+{
+    parts p = split(n);
+    scalar partial[MOST_PARTS];
+#pragma omp parallel for schedule(static) num_threads(vec_team(ctx, n))
+    for (int k = 0; k < p.count; k++) {
+        size_t at = begin(p, k);
+        for (const vec_update *u = updates; u < updates + count; u++)
+            axpby_part(length(p, k), u->a, u->x + at, u->b, u->y + at);
+        partial[k] = dot_part(length(p, k), z + at, updates[count - 1].y + at);
+    }
+    return sum_in_order(p.count, partial);
+}
+
+double vec_update_norm(mmk_context *ctx, mmk_index n, int count, const vec_update *updates)
+{
+    const scalar *y = updates[count - 1].y;
+    return norm_from_squares(real_part(vec_update_dot(ctx, n, count, updates, y)), n, y);
+}
+
 /* Four vectors at a time keep enough loads in flight to saturate the memory. */
 VECTORISED static void project_four(size_t n, const scalar *const v[4], const scalar *x,
                                     const scalar *y, scalar dots[8])

@@ -13,6 +13,8 @@
 #define vec_axpby TYPED(vec_axpby)
 #define vec_dot TYPED(vec_dot)
 #define vec_norm TYPED(vec_norm)
+#define vec_update_dot TYPED(vec_update_dot)
+#define vec_update_norm TYPED(vec_update_norm)
 #define vec_project TYPED(vec_project)
 #define vec_accumulate TYPED(vec_accumulate)
 
@@ -35,6 +37,20 @@ void vec_axpby(mmk_context *ctx, mmk_index n, scalar a, const scalar *x, scalar 
 scalar vec_dot(mmk_context *ctx, mmk_index n, const scalar *x, const scalar *y);
 /* The 2-norm, free of needless overflow and underflow. */
 double vec_norm(mmk_context *ctx, mmk_index n, const scalar *x);
+
+/* y = a x + b y */
+typedef struct {
+    scalar a;
+    const scalar *x;
+    scalar b;
+    scalar *y;
+} vec_update;
+
+/* Make `count` updates in turn, a part at a time while it is in the cache. Then return z^H y, or
+ * the norm of y, for the y of the last. */
+scalar vec_update_dot(mmk_context *ctx, mmk_index n, int count, const vec_update *updates,
+                      const scalar *z);
+double vec_update_norm(mmk_context *ctx, mmk_index n, int count, const vec_update *updates);
 
 /* With V the k vectors v[0], ..., v[k - 1], each of these reads V once. */
 

@@ -28,7 +28,8 @@ def checked(a, command, columns=1):
     assert residual(a, done.x, a @ wanted) <= 1e-8, command
     assert scaled_residual(a, done.x, a @ wanted) <= 1.01e-8, command
     done.error = np.linalg.norm(done.x - wanted) / np.linalg.norm(wanted)
-    done.methods = [each["preconditioner"].split(",")[0] for each in done.report.get("attempts", [])]
+    attempts = done.report.get("attempts", [])
+    done.methods = [each["preconditioner"].split(",")[0] for each in attempts]
     return done
 
 
@@ -47,7 +48,7 @@ def test_each_kind_of_problem_gets_its_method():
         done = generated(problem)
         assert (done.methods, done.report["krylov"]) == ([method], krylov), (problem, done.methods)
         assert info("A")["auto"]["preconditioner"] == done.report["attempts"][0]["preconditioner"]
-        assert f"precond -p {method}".encode() in run("mmprecond A").stdout.replace(b"--precond", b"-p")
+        assert f"--precond {method}".encode() in run("mmprecond A").stdout
 
 
 def test_the_printed_command_repeats_the_choice():
@@ -75,7 +76,7 @@ def test_a_losing_attempt_is_abandoned_and_its_progress_kept():
     assert len(attempts) > 1 and attempts[-1]["reason"] == "converged"
     assert attempts[0]["reason"] == "abandoned" and attempts[0]["iterations"] < 100
     assert sum(each["iterations"] for each in attempts) == done.iterations
-    assert all(each["preconditioner"] in done.said and each["why"] in done.said for each in attempts)
+    assert all(each[key] in done.said for each in attempts for key in ("preconditioner", "why"))
     residuals = [each["residual"] for each in attempts if each["reason"] != "error"]
     assert residuals == sorted(residuals, reverse=True) and residuals[0] < 1
     assert len(np.loadtxt("h")) == done.iterations + 1

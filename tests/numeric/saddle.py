@@ -12,7 +12,8 @@ FORMS = ["related", "diagonal", "triangular"]
 def by_definition(form, f, bt, c, s, r):
     top, bottom = r[:len(f)], r[len(f):]
     u = np.linalg.solve(f, top)
-    y = np.linalg.solve(s, {"related": c @ u - bottom, "diagonal": bottom, "triangular": -bottom}[form])
+    sides = {"related": c @ u - bottom, "diagonal": bottom, "triangular": -bottom}
+    y = np.linalg.solve(s, sides[form])
     return np.vstack([u if form == "diagonal" else u - np.linalg.solve(f, bt @ y), y])
 
 
@@ -42,7 +43,8 @@ def test_each_form_is_its_definition_built_or_stored():
         for form in FORMS:
             wanted = np.linalg.eigvals(k @ by_definition(form, f, bt, c, s, np.eye(30)))
             spec = f"-p saddle,form={form},splitting=jacobi"
-            for route in [f"mmeig {spec}", f"mmprecond {spec} | mmeig", f"mmprecond -B {spec} | mmeig"]:
+            for route in [f"mmeig {spec}", f"mmprecond {spec} | mmeig",
+                          f"mmprecond -B {spec} | mmeig"]:
                 found = parse(run(f"mmput schur S K | {route}").stdout).ravel()
                 assert np.abs(wanted[:, None] - found).min(axis=1).max() < 1e-8, (form, route)
             done = solve(f"mmput schur S K | mmprecond {spec} | mmsolve -b r")
@@ -70,7 +72,8 @@ def test_the_table_of_the_cavity():
                                           ("--pattern nine-point", 13, "ilu", (64, 27))]:
         assert f" {count} probing vectors" in run(f"mmprobe --split 450 {flags} K -o P").said
         for form, figure in zip(["diagonal", "related"], figures):
-            done = solve(f"mmsolve P -p saddle,form={form},schur={solver} --tol 1e-10 --restart 705")
+            done = solve(f"mmsolve P -p saddle,form={form},schur={solver} --tol 1e-10 "
+                         "--restart 705")
             assert abs(done.iterations - figure) <= 0.15 * figure, (flags, form, done.iterations)
 
 
@@ -79,7 +82,8 @@ def test_the_splitting_and_schur_are_inherited():
     inherited = solve("mmsolve P")
     assert inherited.report["preconditioner"].startswith("saddle,form=related,splitting=ilu,")
     assert "splitting.level=1" in inherited.report["preconditioner"]
-    for command in ["mmprecond -p saddle P | mmsolve", "mmsolve K -p saddle,splitting=ilu,splitting.level=1",
+    for command in ["mmprecond -p saddle P | mmsolve",
+                    "mmsolve K -p saddle,splitting=ilu,splitting.level=1",
                     f"mmsolve P -p {inherited.report['preconditioner']}"]:
         assert np.allclose(solve(command).x, inherited.x, rtol=0, atol=1e-12), command
     run("mmprecond P -o stored")

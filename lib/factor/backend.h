@@ -9,15 +9,16 @@
 #define factor_with_cholmod TYPED(factor_with_cholmod)
 
 typedef struct {
-    matrix columns;   /* A transposed */
-    int *int_start;   /* its row starts for KLU and AMD; NULL if there are too many entries */
-    mmk_index *order; /* a symmetric fill-reducing ordering, or NULL to leave that to UMFPACK */
-    double fill;      /* the entries that it is expected to give L */
-    double longest;   /* and the longest column */
-    bool strict;      /* put stability before sparsity */
-    bool supernodal;  /* there is enough work for BLAS to pay */
-    bool threaded;    /* and for its threads */
-    arena *keeper;    /* if set, nonsingular factors stay with the library, and this holds them */
+    matrix columns;    /* A transposed */
+    int *int_start;    /* its row starts for KLU and AMD; NULL if there are too many entries */
+    mmk_index *order;  /* a symmetric fill-reducing ordering, or NULL to leave that to UMFPACK */
+    double fill;       /* the entries that it is expected to give L */
+    double longest;    /* and the longest column */
+    bool small_blocks; /* see has_small_blocks() */
+    bool strict;       /* put stability before sparsity */
+    bool supernodal;   /* there is enough work for BLAS to pay */
+    bool threaded;     /* and for its threads */
+    arena *keeper;     /* if set, nonsingular factors stay with the library, and this holds them */
 } factor_request;
 
 /* A(p, q) = L U. The caller provides the three arrays of length n, and frees the triangles. Both

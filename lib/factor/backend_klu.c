@@ -90,8 +90,8 @@ static void solve(void *state, scalar *x)
 
 static void factorise(const factor_request *r, held *h)
 {
-    const double little_work = 4e6;
     const matrix *a = &r->columns;
+    double little_work = r->small_blocks ? INFINITY : 4e6;
     klu_defaults(&h->common);
     h->common.btf = !r->order;
     h->common.scale = -1; /* no scaling, and no check of the indices */

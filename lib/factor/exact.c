@@ -275,10 +275,17 @@ static mmk_status factor_and_guard(mmk_context *ctx, arena *memory, job *j, exac
     return MMK_OK;
 }
 
-/* A small matrix with gaps in its diagonal is often little more than a permuted triangle. */
+/* A small matrix with gaps in its diagonal is often little more than a permuted triangle. A large
+ * one is looked at if its rows and columns differ in length, as a symmetric pattern's cannot. */
 static mmk_status try_block_triangular(mmk_context *ctx, job *j)
 {
-    if (!j->request.keeper || j->diagonals == j->a->rows || matrix_entries(j->a) > FEW_ENTRIES)
+    factor_request *r = &j->request;
+    size_t n = (size_t)j->a->rows;
+    bool few = matrix_entries(j->a) <= FEW_ENTRIES, gaps = j->diagonals < j->a->rows;
+    if (r->keeper && !few && !gaps &&
+        memcmp(j->a->start, r->columns.start, n * sizeof *j->a->start) != 0)
+        TRY(has_small_blocks(ctx, &r->columns, &r->small_blocks));
+    if (!r->keeper || !(r->small_blocks || (few && gaps)))
         return MMK_OK;
     TRY(scale_rows(ctx, j));
     mmk_status status = factor_with_klu(ctx, &j->request, &j->raw);

@@ -9,7 +9,7 @@
 #define factor_exactly TYPED(factor_exactly)
 #define native_solve TYPED(native_solve)
 
-enum { FEW_ENTRIES = 1 << 16 }; /* in a matrix whose block triangular form is looked for */
+enum { FEW_ENTRIES = 1 << 16 }; /* up to which KLU may try its block triangular form blindly */
 
 /* Factors as their library holds them, which spares taking them out. */
 typedef struct {

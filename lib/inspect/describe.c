@@ -312,7 +312,9 @@ static mmk_status describe_choice(mmk_context *ctx, page *p)
     spec *wanted;
     choice first;
     TRY(spec_parse(ctx, &p->memory, "auto", &wanted));
-    planner plan = {{&p->a, p->stream->symmetry, .memory = &p->memory}, wanted, .columns = 1};
+    planner plan = {{&p->a, p->stream->symmetry, .few_solves = true, .memory = &p->memory},
+                    wanted,
+                    .columns = 1};
     planner_start(ctx, &plan);
     TRY(planner_next(ctx, &plan, &first));
     if (!first.route)

@@ -1,22 +1,34 @@
 #include "order/fill.h"
 
 #include <amd.h>
+#include <btf.h>
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "sparse/part.h"
 
+static bool fits_int(const matrix *a)
+{
+    return matrix_entries(a) + 4 * (mmk_offset)a->rows <= INT_MAX / 4;
+}
+
+static int *narrow_starts(const matrix *a)
+{
+    int *start = NEW(a->rows + 1, int);
+    for (mmk_index i = 0; start && i <= a->rows; i++)
+        start[i] = (int)a->start[i];
+    return start;
+}
+
 static mmk_status order_entries(mmk_context *ctx, arena *memory, const matrix *a, fill_estimate *e)
 {
     mmk_index n = a->rows;
     *e = (fill_estimate){.fill = INFINITY, .work = INFINITY};
-    if (matrix_entries(a) + 4 * (mmk_offset)n > INT_MAX / 4)
+    if (!fits_int(a))
         return MMK_OK;
     mmk_index *order = ARENA_NEW(memory, n, mmk_index);
-    int *start = NEW(n + 1, int);
-    for (mmk_index i = 0; start && i <= n; i++)
-        start[i] = (int)a->start[i];
+    int *start = narrow_starts(a);
     double info[AMD_INFO];
     bool done = order && start && amd_order(n, start, a->index, order, NULL, info) >= AMD_OK;
     free(start);
@@ -34,6 +46,27 @@ mmk_status fill_by_ordering(mmk_context *ctx, arena *memory, const matrix *a, fi
     mmk_status status = order_entries(ctx, memory, &nonzeros, e);
     matrix_free(&nonzeros);
     return status;
+}
+
+mmk_status has_small_blocks(mmk_context *ctx, const matrix *a, bool *small)
+{
+    *small = false;
+    if (!fits_int(a))
+        return MMK_OK;
+    mmk_index n = a->rows;
+    int *start = narrow_starts(a), *order = NEW(6 * (int64_t)n + 1, int),
+        *bounds = order ? order + n : NULL;
+    bool ready = start && order;
+    int count = ready ? btf_strongcomp(n, start, a->index, NULL, order, bounds, bounds + n + 1) : 0;
+    double work = 0;
+    for (int k = 0; k < count; k++) {
+        double size = bounds[k + 1] - bounds[k];
+        work += size * size * size / 3;
+    }
+    free(start);
+    free(order);
+    *small = ready && work <= SMALL_BLOCK_WORK * (double)matrix_entries(a);
+    return ready ? MMK_OK : OUT_OF_MEMORY(ctx);
 }
 
 typedef struct {

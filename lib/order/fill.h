@@ -16,6 +16,12 @@ typedef struct {
 /* By AMD. A matrix too large for that gets no order, and infinite work. */
 mmk_status fill_by_ordering(mmk_context *ctx, arena *memory, const matrix *a, fill_estimate *e);
 
+enum { SMALL_BLOCK_WORK = 100 }; /* multiply-adds for each entry of A */
+
+/* Whether A, whose diagonal is full, is block triangular in some order, with blocks so small that
+ * factorising them, even if they fill, takes no more than that. */
+mmk_status has_small_blocks(mmk_context *ctx, const matrix *a, bool *small);
+
 /* Far sooner and more roughly, from the breadth of the graph, if that is a mesh's. If it is not,
  * the work is NAN. There is no order. */
 mmk_status fill_by_breadth(mmk_context *ctx, const matrix *a, fill_estimate *e);

@@ -25,7 +25,7 @@ static mmk_status build(mmk_context *ctx, const precond_setup *setup, precond *m
     if (!f)
         return OUT_OF_MEMORY(ctx);
     report_progress(ctx, "factorising", 0, 1);
-    exact_purpose purpose = {setup->estimate, setup->block, setup->few_solves};
+    exact_purpose purpose = {setup->hints.estimate, setup->block, setup->few_solves};
     TRY(factor_exactly(ctx, setup->memory, setup->a, purpose, f));
     if (f->native.solve) {
         m->method = &native_method;

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/machine.h"
+#include "factor/exact.h"
 #include "krylov/kinds.h"
 #include "precond/filters.h"
 #include "scale/scale.h"
@@ -17,8 +18,8 @@ static const mmk_offset TINY = 1 << 14;
 static const double SURELY_AVAILABLE = 64 << 20;
 
 static const route direct_routes[] = {
-    {"direct", .krylov = KRYLOV_FGMRES, .reason = "a complete factorisation is cheapest"},
-    {"direct", .krylov = KRYLOV_FGMRES, .reason = "only a complete factorisation is left"},
+    {"direct", .reason = "a complete factorisation is cheapest"},
+    {"direct", .reason = "only a complete factorisation is left"},
 };
 
 static double entries_of(const planner *p)
@@ -75,18 +76,27 @@ static bool needs_matching(const planner *p)
            entries_of(p) > (double)TINY;
 }
 
-static mmk_status order_matched(mmk_context *ctx, planner *p)
+static void free_stream(void *place)
 {
-    mmk_stream *own;
-    TRY(precond_scratch_stream(ctx, &p->setup, &own));
+    mmk_stream_free(*(mmk_stream **)place);
+}
+
+/* Several routes start from the matching, so it is made once. If it fails, each says why itself. */
+static const mmk_stream *matched_stream(mmk_context *ctx, planner *p)
+{
+    if (p->has_matched)
+        return p->matched;
+    p->has_matched = true;
+    mmk_stream **own = arena_holding(p->setup.memory, sizeof(mmk_stream *), free_stream);
+    mmk_status status = own ? precond_scratch_stream(ctx, &p->setup, own) : OUT_OF_MEMORY(ctx);
+    bool hushed = ctx->hushed;
     ctx->hushed = true;
-    mmk_status status = scale_stream(ctx, own, &(scale_options){SCALE_PRODUCT});
-    ctx->hushed = false;
-    /* A structurally singular matrix is left for the factorisation to refuse. */
-    if (status != MMK_TOO_LARGE)
-        status = fill_by_ordering(ctx, p->setup.memory, &own->body, &p->ordered);
-    mmk_stream_free(own);
-    return status;
+    if (status == MMK_OK)
+        status = scale_stream(ctx, *own, &(scale_options){SCALE_PRODUCT});
+    ctx->hushed = hushed;
+    if (status == MMK_TOO_LARGE)
+        p->failure = status;
+    return p->matched = status == MMK_OK ? *own : NULL;
 }
 
 static bool direct_fits(mmk_context *ctx, planner *p)
@@ -94,9 +104,10 @@ static bool direct_fits(mmk_context *ctx, planner *p)
     const auto_options *o = p->wanted->options;
     if (!p->has_ordered) {
         p->has_ordered = true;
-        p->failure = needs_matching(p)
-                         ? order_matched(ctx, p)
-                         : fill_by_ordering(ctx, p->setup.memory, p->setup.a, &p->ordered);
+        const matrix *a =
+            needs_matching(p) && matched_stream(ctx, p) ? &p->matched->body : p->setup.a;
+        if (p->failure == MMK_OK)
+            p->failure = fill_by_ordering(ctx, p->setup.memory, a, &p->ordered);
         log_message(ctx, MMK_DETAIL,
                     "auto: by AMD, a complete factorisation has fill %.3g and costs %.0f products",
                     factor_entries(p, &p->ordered) / entries_of(p), direct_passes(p, &p->ordered));
@@ -106,15 +117,31 @@ static bool direct_fits(mmk_context *ctx, planner *p)
            fits_in_memory(p, (p->setup.few_solves ? 20 : 36) * entries + 36 * entries_of(p), 12);
 }
 
+/* A block triangular form with small blocks has next to no fill, whatever AMD would say. */
+static void look_for_blocks(mmk_context *ctx, planner *p)
+{
+    bool small = false;
+    if (p->traits.gaps == 0 && p->traits.mirrored <= 0.5 && p->setup.few_solves &&
+        entries_of(p) > FEW_ENTRIES)
+        p->failure = has_small_blocks(ctx, p->setup.a, &small);
+    if (!small)
+        return;
+    log_message(ctx, MMK_DETAIL, "auto: it is block triangular, with small blocks");
+    p->ordered = (fill_estimate){.fill = entries_of(p)};
+    p->has_ordered = true;
+}
+
 /* What is known of its cost without ordering the matrix; NAN if nothing is. */
 static double rough_direct_passes(mmk_context *ctx, planner *p)
 {
+    if (!p->has_rough && !p->has_ordered)
+        look_for_blocks(ctx, p);
     if (p->has_ordered)
         return direct_passes(p, &p->ordered);
     if (!p->has_rough) {
         p->has_rough = true;
         p->rough.work = NAN;
-        if (!needs_matching(p))
+        if (p->failure == MMK_OK && !needs_matching(p) && p->traits.mirrored > 0.5)
             p->failure = fill_by_breadth(ctx, p->setup.a, &p->rough);
         if (!isnan(p->rough.work))
             log_message(ctx, MMK_DETAIL,
@@ -132,12 +159,13 @@ static bool prefers_direct(mmk_context *ctx, planner *p, double passes)
         return false;
     if (p->traits.gaps > 0 && entries_of(p) <= (double)TINY && isinf(o->max_fill))
         return true;
-    /* An ordering is itself dear on a large graph that is no mesh, and more so after matching. */
-    double rough = rough_direct_passes(ctx, p);
-    double least = !isnan(rough)                       ? rough / 2
-                   : needs_matching(p)                 ? 10 * LEAST_DIRECT
-                   : entries_of(p) > (double)LARGE / 2 ? 4 * LEAST_DIRECT
-                                                       : 0;
+    double rough = rough_direct_passes(ctx, p), least = rough / 2;
+    /* An ordering is itself dear on a large graph that is no mesh; and more so, and less telling,
+     * where the pattern is unsymmetric. */
+    if (isnan(rough) && entries_of(p) <= (double)LARGE / 2 && !needs_matching(p))
+        least = 0;
+    else if (isnan(rough))
+        least = (needs_matching(p) || p->traits.mirrored <= 0.5 ? 10 : 4) * LEAST_DIRECT;
     return passes > least && p->failure == MMK_OK && direct_fits(ctx, p) &&
            direct_passes(p, &p->ordered) < passes;
 }
@@ -173,8 +201,8 @@ bool planner_has_cheaper(mmk_context *ctx, planner *p, double passes)
 
 mmk_status planner_refuse(mmk_context *ctx, const planner *p)
 {
-    static const char advice[] =
-        "use a larger machine, or try -p ilu --krylov bicgstab with a large --max-iter";
+    static const char advice[] = "use a larger machine, or try -p none --krylov bicgstab, which "
+                                 "needs least, with a large --max-iter";
     if (p->least_memory_refused == 0)
         return FAIL(ctx, MMK_TOO_LARGE, "out of memory for any method that is left; %s", advice);
     return FAIL(ctx, MMK_TOO_LARGE,
@@ -188,37 +216,58 @@ static bool is_capped(const route *r)
     return r->spec[strlen(r->spec) - 1] == '=';
 }
 
-/* A threshold factorisation is held to the fill that there is room for. */
-static bool find_room(planner *p, const route *r, double *fill)
+typedef struct {
+    double fill;
+    int krylov;
+} allowance;
+
+/* FGMRES spares the last solve of a cycle, and one step is the rule. */
+static const allowance FOR_DIRECT = {.krylov = KRYLOV_FGMRES};
+
+/* Where memory is short, BiCGStab takes the place of GMRES, and then a threshold factorisation is
+ * held to the fill that there is room for. */
+static bool find_room(planner *p, const route *r, allowance *room)
 {
+    enum { SHORT_RECURRENCE = 6, GMRES_BASIS = 52 };
     const auto_options *o = p->wanted->options;
-    bool short_recurrence = r->krylov != OPT_UNSET || (r->serves != WANT_ANY && is_definite(p));
-    double vectors = short_recurrence ? 8 : 54, copies = strstr(r->spec, "scale=") ? 2 : 0;
-    *fill = is_capped(r) ? fmin(r->fill, o->max_fill) : r->fill;
-    while (!fits_in_memory(p, 16 * (*fill + copies) * entries_of(p), vectors))
-        if (!is_capped(r) || (*fill = floor(*fill / 2)) < 1)
+    double entry = (is_capped(r) ? 20 : 13) * entries_of(p),
+           copies = strstr(r->spec, "scale=") ? 1.5 : 0;
+    *room = (allowance){is_capped(r) ? fmin(r->fill, o->max_fill) : r->fill, r->krylov};
+    if (room->fill > 1.5 * o->max_fill)
+        return false;
+    double refused = p->least_memory_refused;
+    bool gmres = r->krylov == OPT_UNSET && !(r->serves != WANT_ANY && is_definite(p));
+    if (gmres && !fits_in_memory(p, entry * (room->fill + copies), GMRES_BASIS))
+        room->krylov = KRYLOV_BICGSTAB;
+    p->least_memory_refused = refused;
+    while (!fits_in_memory(p, entry * (room->fill + copies), SHORT_RECURRENCE))
+        if (!is_capped(r) || (room->fill = floor(room->fill / 2)) < 1)
             return false;
     return true;
 }
 
 /* The user's own scale key overrides a route's. */
-static void write_choice(const planner *p, const route *r, double fill, choice *c)
+static void write_choice(mmk_context *ctx, planner *p, const route *r, allowance allowed, choice *c)
 {
     static const char *const scalings[] = {"product", "bottleneck", "symmetric", "equilibrate"};
-    *c = (choice){r, .direct = r->suits == NULL};
-    if (r->hasty)
-        c->most_work = 3 * fmax(r->setup, 100) * entries_of(p);
-    if (c->direct && p->has_ordered && !needs_matching(p))
-        c->estimate = &p->ordered;
+    *c = (choice){r, .krylov = allowed.krylov, .direct = r->suits == NULL};
     size_t room = sizeof c->spec;
     int length = snprintf(c->spec, room, "%s", r->spec);
     if (is_capped(r))
-        length += snprintf(c->spec + length, room - (size_t)length, "%.0f", floor(fill));
+        length += snprintf(c->spec + length, room - (size_t)length, "%.0f", floor(allowed.fill));
     int scale = p->wanted->scale;
     if (scale == OPT_UNSET && c->direct && needs_matching(p))
         scale = SCALE_PRODUCT;
     if (scale != OPT_UNSET)
         snprintf(c->spec + length, room - (size_t)length, ",scale=%s", scalings[scale]);
+    if (r->hasty)
+        c->hints.most_work = 3 * fmax(r->setup, 100) * entries_of(p);
+    if (!p->wants_hints || p->wanted->scale != OPT_UNSET)
+        return;
+    if (strstr(c->spec, "scale=product"))
+        c->hints.matched = matched_stream(ctx, p);
+    if (c->direct && p->ordered.order)
+        c->hints.estimate = &p->ordered;
 }
 
 void planner_start(mmk_context *ctx, planner *p)
@@ -229,23 +278,23 @@ void planner_start(mmk_context *ctx, planner *p)
 
 mmk_status planner_next(mmk_context *ctx, planner *p, choice *c)
 {
-    for (double fill; p->next->spec; p->next++) {
+    for (allowance room; p->next->spec; p->next++) {
         const route *r = p->next;
-        if (!is_eligible(p, r) || !find_room(p, r, &fill))
+        if (!is_eligible(p, r) || !find_room(p, r, &room))
             continue;
         double passes = r->setup + p->columns * r->solve;
         bool starts_at_once = matrix_entries(p->setup.a) > LARGE && r->setup < LEAST_DIRECT / 2;
         if (!starts_at_once && prefers_direct(ctx, p, passes)) {
             p->direct_tries++;
-            write_choice(p, &direct_routes[0], 0, c);
+            write_choice(ctx, p, &direct_routes[0], FOR_DIRECT, c);
         } else {
-            write_choice(p, p->next++, fill, c);
+            write_choice(ctx, p, p->next++, room, c);
         }
         return p->failure;
     }
     *c = (choice){0};
     if (may_try_direct(p) && direct_fits(ctx, p))
-        write_choice(p, &direct_routes[1], 0, c);
+        write_choice(ctx, p, &direct_routes[1], FOR_DIRECT, c);
     p->direct_tries++;
     return p->failure;
 }

@@ -13,9 +13,9 @@ typedef struct {
 typedef struct {
     const route *route; /* NULL when there are no more */
     char spec[160];
+    int krylov; /* the one to prefer, or OPT_UNSET */
     bool direct;
-    const fill_estimate *estimate; /* these two are for its precond_setup */
-    double most_work;
+    precond_hints hints;
 } choice;
 
 typedef struct {
@@ -25,10 +25,12 @@ typedef struct {
     double columns;     /* right-hand sides */
     double memory_cap;  /* bytes for the whole process, or 0 for what it is allowed */
     double memory_used; /* already */
+    bool wants_hints;   /* as it will build what is chosen, while the planner lasts */
 
     matrix_traits traits;
     fill_estimate rough, ordered; /* each is made when it is first needed */
-    bool has_rough, has_ordered;
+    const mmk_stream *matched;    /* likewise; NULL if there is no matching */
+    bool has_rough, has_ordered, has_matched;
     const route *next;
     int direct_tries;
     double least_memory_refused; /* the least that a route left out for its size would need, or 0 */

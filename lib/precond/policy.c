@@ -5,12 +5,12 @@
 static bool has_full_diagonal(const matrix *a, const matrix_traits *t)
 {
     (void)a;
-    return t->gaps == 0 && t->diagonal > 0.1 && t->mirrored > 0.5;
+    return t->gaps == 0 && t->diagonal > 0.02;
 }
 
 static bool is_dominant(const matrix *a, const matrix_traits *t)
 {
-    return has_full_diagonal(a, t) && t->diagonal > 0.55 && a->rows > 10000;
+    return has_full_diagonal(a, t) && t->diagonal > 0.52 && a->rows > 10000;
 }
 
 static bool is_shifted(const matrix *a, const matrix_traits *t)
@@ -21,7 +21,8 @@ static bool is_shifted(const matrix *a, const matrix_traits *t)
 
 static bool is_elliptic(const matrix *a, const matrix_traits *t)
 {
-    return has_full_diagonal(a, t) && t->opposed > 0.7 && t->imbalance < 0.02 && !is_shifted(a, t);
+    return has_full_diagonal(a, t) && t->mirrored > 0.5 && t->opposed > 0.7 &&
+           t->imbalance < 0.02 && !is_shifted(a, t);
 }
 
 static bool is_large_elliptic(const matrix *a, const matrix_traits *t)
@@ -44,6 +45,16 @@ static bool is_general(const matrix *a, const matrix_traits *t)
     return has_full_diagonal(a, t) && !looks_definite(a, t) && !is_shifted_hermitian(a, t);
 }
 
+static bool is_weak(const matrix *a, const matrix_traits *t)
+{
+    return is_general(a, t) && t->diagonal < 0.3 && t->mirrored > 0.5;
+}
+
+static bool is_shuffled(const matrix *a, const matrix_traits *t)
+{
+    return t->gaps > a->rows / 2 && t->peak > 0.45 && t->length > 6 && a->rows > 10000;
+}
+
 static bool has_mirrored_gaps(const matrix *a, const matrix_traits *t)
 {
     return t->gaps > 0 && t->gaps <= a->rows / 2 && t->mirrored > 0.9;
@@ -58,7 +69,7 @@ static bool is_large_saddle(const matrix *a, const matrix_traits *t)
 {
     mmk_index constraints = t->gaps > 0 ? t->gaps : t->negative;
     return constraints > a->rows / 50 && constraints <= a->rows / 2 && t->mirrored > 0.9 &&
-           t->opposed > 0.25 && a->rows > 50000;
+           t->opposed > 0.25 && a->rows > 10000;
 }
 
 static bool is_large_flow(const matrix *a, const matrix_traits *t)
@@ -68,7 +79,7 @@ static bool is_large_flow(const matrix *a, const matrix_traits *t)
 
 static bool is_large_mesh(const matrix *a, const matrix_traits *t)
 {
-    return has_full_diagonal(a, t) && a->rows > 10000;
+    return has_full_diagonal(a, t) && t->mirrored > 0.5 && a->rows > 10000;
 }
 
 static bool is_hermitian(const matrix *a, const matrix_traits *t)
@@ -103,12 +114,15 @@ const route routes[] = {
     {"ilu",
      is_general,           WANT_ANY,       KRYLOV_BICGSTAB,   15,  200,  1, true,
      "it has a full diagonal"},
+    {"ilu,scale=product",
+     is_shuffled,          WANT_ANY,       KRYLOV_BICGSTAB,   60,  200,  1, true,
+     "its rows are out of place, but each has a dominant entry"},
     {"ict,scale=symmetric,drop=1e-3,max-fill=",
      looks_definite,       WANT_DEFINITE,  USUAL,            300,  300, 10, false,
      "it looks positive definite, but needs more fill"},
     {"saddle,form=triangular,approximation=commutator,"
      "splitting=amg,splitting.sweeps=2,schur=amg,schur.sweeps=2",
-     is_large_flow,        WANT_ANY,       USUAL,             45,  800,  4, false,
+     is_large_flow,        WANT_ANY,       USUAL,             60,  500,  4, false,
      "it is like incompressible flow"},
     {"saddle,splitting=amg,schur=ilut,schur.drop=1e-2,power=0",
      is_large_saddle,      WANT_ANY,       USUAL,            300,  800,  5, false,
@@ -119,6 +133,9 @@ const route routes[] = {
     {"ilut,scale=product,max-fill=",
      has_mirrored_gaps,    WANT_ANY,       USUAL,           1000,  300, 10, true,
      "matching and threshold ILU may do, though they spoil a symmetric pattern"},
+    {"ilu,shift=1",
+     is_weak,              WANT_ANY,       KRYLOV_BICGSTAB,   15, 1000,  1, true,
+     "a shift may steady the factors of a weak diagonal"},
     {"ilut,scale=product,drop=1e-3,order=rcm,max-fill=",
      is_anything,          WANT_ANY,       USUAL,           2500,  500, 10, false,
      "a coarser threshold, with a shift if need be, may do"},

@@ -99,9 +99,8 @@ static const void *keep(mmk_context *ctx, arena *memory, const mmk_stream *s, co
 }
 
 static mmk_status build_prepared(mmk_context *ctx, const precond_setup *setup, precond *m,
-                                 mmk_stream *own)
+                                 const mmk_stream *own)
 {
-    TRY(run_filters(ctx, setup, m, own));
     arena *memory = setup->memory;
     m->prepared =
         (transformation){keep(ctx, memory, own, "row-perm"), keep(ctx, memory, own, "col-perm"),
@@ -115,7 +114,9 @@ static mmk_status build_prepared(mmk_context *ctx, const precond_setup *setup, p
     inner.a = &own->body;
     inner.symmetry = own->symmetry;
     inner.structure = own;
-    inner.estimate = NULL;
+    inner.hints.matched = NULL;
+    if (own != setup->hints.matched)
+        inner.hints.estimate = NULL;
     if (!permutations_agree(m->n, m->prepared.row_perm, m->prepared.col_perm))
         inner.ordered = inner.blocks_ordered = false;
     inner.row_names = names.from;
@@ -134,10 +135,14 @@ mmk_status precond_build(mmk_context *ctx, const spec *wanted, const precond_set
     TRY(new_node(ctx, wanted, setup, m));
     if (wanted->scale == OPT_UNSET && !lacks_structure(setup->structure, (*m)->method->needs)) {
         TRY((*m)->method->build(ctx, setup, *m));
+    } else if (setup->hints.matched && (*m)->method->needs == NEEDS_NOTHING) {
+        TRY(build_prepared(ctx, setup, *m, setup->hints.matched));
     } else {
         mmk_stream *own;
         TRY(precond_scratch_stream(ctx, setup, &own));
-        mmk_status status = build_prepared(ctx, setup, *m, own);
+        mmk_status status = run_filters(ctx, setup, *m, own);
+        if (status == MMK_OK)
+            status = build_prepared(ctx, setup, *m, own);
         mmk_stream_free(own);
         TRY(status);
     }

@@ -20,17 +20,23 @@ typedef enum {
 /* What the Krylov method needs. It guides defaults only; the solver checks the result. */
 typedef enum { WANT_ANY, WANT_SYMMETRIC, WANT_DEFINITE } precond_want;
 
+/* What `auto` has worked out already, and what it will put up with. Any may be zero. */
+typedef struct {
+    const mmk_stream *matched;     /* A after scale=product, for a spec that has that key */
+    const fill_estimate *estimate; /* from fill_by_ordering(): of that matrix, or else of A */
+    double most_work; /* an incomplete factorisation fails rather than try again, or pass so many
+                         multiply-adds */
+} precond_hints;
+
 typedef struct {
     const matrix *a;             /* square and sparse; its field is the preconditioner's */
     symmetry_kind symmetry;      /* if known */
     const mmk_stream *structure; /* with A's blocks and cover, or NULL */
     const mmk_index *row_names, *column_names; /* the user's numbering, or NULL */
     bool block;                                /* A is a diagonal block of something larger */
-    bool ordered, blocks_ordered;  /* a filter has chosen the order; also inside the blocks */
-    const fill_estimate *estimate; /* A's from fill_by_ordering(), or NULL */
-    bool few_solves;               /* so that a quick set-up matters more than a quick apply */
-    double most_work; /* if not 0, an incomplete factorisation fails rather than pass so many
-                         multiply-adds, or try again */
+    bool ordered, blocks_ordered; /* a filter has chosen the order; also inside the blocks */
+    bool few_solves;              /* so that a quick set-up matters more than a quick apply */
+    precond_hints hints;
     precond_use use;
     precond_want want;
     arena *memory; /* for all that the preconditioner keeps: there is nothing else to free */

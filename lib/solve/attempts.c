@@ -38,8 +38,9 @@ static bool is_losing(mmk_context *ctx, void *data, int steps, double steps_left
     campaign *c = data;
     double spent = steps * c->step_passes;
     double cost = (steps_left + columns_left * (steps + steps_left)) * c->step_passes;
-    bool losing =
-        planner_has_cheaper(ctx, &c->plan, fmin(cost, (1 + columns_left) * spent / TRIAL_SHARE));
+    double bound = fmin(cost, (1 + columns_left) * spent / TRIAL_SHARE);
+    bool losing = planner_has_more(&c->plan) ? planner_has_cheaper(ctx, &c->plan, bound)
+                                             : c->fallback_passes < bound;
     if (losing && cost < c->fallback_passes) {
         c->fallback = c->now;
         c->fallback_passes = cost;
@@ -50,7 +51,7 @@ static bool is_losing(mmk_context *ctx, void *data, int steps, double steps_left
 static mmk_status set_up(mmk_context *ctx, campaign *c)
 {
     const auto_options *keys = c->plan.wanted->options;
-    method_request request = {c->now.spec, c->now.route->krylov, c->now.estimate, c->now.most_work};
+    method_request request = {c->now.spec, c->now.krylov, c->now.hints};
     /* The repairs of an incomplete factorisation are this tool's affair, not the user's. */
     ctx->hushed = !c->now.direct;
     mmk_status status = system_choose_method(ctx, request, c->result, c->sys);
@@ -81,7 +82,7 @@ static mmk_status note_failure(mmk_context *ctx, campaign *c, mmk_status status,
     return require_structural_rank(ctx, &c->sys->a, t->row_perm, t->col_perm);
 }
 
-static mmk_status make_attempt(mmk_context *ctx, campaign *c, bool has_rival)
+static mmk_status make_attempt(mmk_context *ctx, campaign *c, bool may_lose)
 {
     solve_result *result = c->result;
     attempt *a = &result->attempts[result->attempt_count++];
@@ -93,7 +94,7 @@ static mmk_status make_attempt(mmk_context *ctx, campaign *c, bool has_rival)
     int before = steps_so_far(result);
     mmk_status status = set_up(ctx, c);
     if (status == MMK_OK) {
-        c->sys->referee = (referee){has_rival && !c->now.direct ? is_losing : NULL, c};
+        c->sys->referee = (referee){may_lose && !c->now.direct ? is_losing : NULL, c};
         c->sys->more_steps = c->now.direct ? 100 : LONGEST_ATTEMPT;
         status = system_iterate(ctx, c->sys, result);
     }
@@ -162,7 +163,7 @@ static mmk_status run(mmk_context *ctx, campaign *c)
         TRY(planner_next(ctx, &c->plan, &c->now));
         if (!c->now.route)
             break;
-        TRY(make_attempt(ctx, c, planner_has_more(&c->plan)));
+        TRY(make_attempt(ctx, c, true));
         if (is_over(ctx, c))
             return give_verdict(ctx, c);
     }
@@ -177,8 +178,9 @@ mmk_status solve_by_attempts(mmk_context *ctx, const spec *wanted, linear_system
                              solve_result *result)
 {
     campaign c = {sys, result, .fallback_passes = INFINITY};
-    c.plan = (planner){system_setup(sys), wanted, sys->b.cols, result->options.memory_cap,
-                       .memory_used = system_bytes(sys)};
+    c.plan = (planner){system_setup(sys), wanted,
+                       sys->b.cols,       result->options.memory_cap,
+                       system_bytes(sys), .wants_hints = true};
     c.plan.setup.memory = &result->memory;
     planner_start(ctx, &c.plan);
     if (c.plan.traits.hermitian)

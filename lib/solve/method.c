@@ -95,8 +95,7 @@ static mmk_status make_preconditioner(mmk_context *ctx, method_request request, 
     const mmk_stream *s = sys->stream;
     precond_setup setup = system_setup(sys);
     setup.memory = memory;
-    setup.estimate = request.estimate;
-    setup.most_work = request.most_work;
+    setup.hints = request.hints;
     frame outer = {0};
     sys->stored = sys->nearby || (!request.spec && stream_attachment(s, "precond"));
     if (sys->nearby) {

@@ -68,7 +68,7 @@ typedef struct {
     double measure, seconds;
 } attempt;
 
-enum { MOST_ATTEMPTS = 16 };
+enum { MOST_ATTEMPTS = 20 };
 
 typedef struct {
     arena memory, method_memory;

@@ -58,8 +58,7 @@ mmk_status system_check_krylov(mmk_context *ctx, const linear_system *sys);
 typedef struct {
     const char *spec; /* NULL for the stream's usual one */
     int krylov;       /* to be used if the user named none and it is sound, or OPT_UNSET */
-    const fill_estimate *estimate;
-    double most_work;
+    precond_hints hints;
 } method_request;
 
 /* Make the preconditioner and choose the Krylov method, in place of any earlier ones. */

@@ -51,6 +51,20 @@ def test_each_kind_of_problem_gets_its_method():
         assert f"--precond {method}".encode() in run("mmprecond A").stdout
 
 
+def test_unsymmetric_patterns_and_scalings_do_not_hide_an_easy_matrix():
+    rng = np.random.default_rng(0)
+    n = 40000
+    links = sp.csr_matrix((np.ones(8 * n), rng.integers(0, n, (2, 8 * n))), (n, n))
+    d, order = sp.diags(rng.uniform(0.5, 2, n)), rng.permutation(n)
+    dominant = (10 * sp.eye(n) + links).tocsr()
+    triangle = (sp.eye(n) + sp.tril(links, -1) / 4).tocsr()
+    for a, first in [(dominant, "jacobi"), (dominant[order], "ilu"), (d @ grid(200) @ d, "amg"),
+                     (grid(200) @ d, "amg"), (triangle[order][:, order], "direct")]:
+        save("A", a)
+        done = checked(a.tocsr(), "mmsolve A")
+        assert done.methods == [first] and done.report["fill"] < 4, done.methods
+
+
 def test_the_printed_command_repeats_the_choice():
     save("my matrix", scrambled(grid(30, 0.4), 1))
     save("b", random_vectors(900))

@@ -50,7 +50,8 @@ static int check_memory(void)
     if (room < 0)
         end_with(FAIL(&watch.ctx, MMK_TOO_LARGE,
                       "out of memory: more than the %.0f MiB that are allowed; raise --max-memory, "
-                      "use a larger machine, or take less with -p ilu --krylov bicgstab",
+                      "use a larger machine, or choose a leaner method; -p none --krylov bicgstab "
+                      "needs least",
                       watch.cap / 0x1p20));
     return (int)fmin(1 + room / FASTEST_GROWTH, 1000);
 }

@@ -103,7 +103,8 @@ AC_ARG_WITH([suitesparse-include],
        [CPPFLAGS="$CPPFLAGS -isystem $mmk_dir/suitesparse"; break])
    done])
 m4_foreach([mmk_part],
-  [[[AMD], [amd.h], [amd_order], [amd]],
+  [[[SuiteSparse], [SuiteSparse_config.h], [SuiteSparse_malloc], [suitesparseconfig]],
+   [[AMD], [amd.h], [amd_order], [amd]],
    [[BTF], [btf.h], [btf_strongcomp], [btf]],
    [[KLU], [klu.h], [klu_factor], [klu]],
    [[CHOLMOD], [cholmod.h], [cholmod_l_start], [cholmod]],

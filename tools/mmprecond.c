@@ -1,4 +1,5 @@
 #include "cli/cli.h"
+#include "factor/allocator.h"
 #include "precond/precondition.h"
 
 static bool list;
@@ -36,5 +37,6 @@ int main(int argc, char **argv)
         .check = check,
         .run = run,
     };
+    suitesparse_use_huge_pages();
     return cli_main(&mmprecond, argc, argv);
 }

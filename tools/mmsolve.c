@@ -2,6 +2,7 @@
 
 #include "cli/cli.h"
 #include "cli/watch.h"
+#include "factor/allocator.h"
 #include "solve/report.h"
 
 static struct records {
@@ -157,5 +158,6 @@ int main(int argc, char **argv)
         .extra_values = &paths,
         .run = run,
     };
+    suitesparse_use_huge_pages();
     return cli_main(&mmsolve, argc, argv);
 }

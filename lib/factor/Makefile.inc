@@ -1,4 +1,5 @@
 plain_sources += \
+    lib/factor/allocator.c lib/factor/allocator.h \
     lib/factor/blas.c lib/factor/blas.h \
     lib/factor/index_set.h \
     lib/factor/row_queue.c lib/factor/row_queue.h \
@@ -10,7 +11,7 @@ scalar_sources += \
     lib/factor/dense.c lib/factor/dense.h \
     lib/factor/diagonals.c lib/factor/diagonals.h \
     lib/factor/elimination.h \
-    lib/factor/exact.c lib/factor/exact.h \
+    lib/factor/exact.c lib/factor/exact.h lib/factor/exact_choice.c lib/factor/exact_choice.h \
     lib/factor/incomplete.c lib/factor/incomplete.h \
     lib/factor/line.c lib/factor/line.h lib/factor/line_solve.c \
     lib/factor/lu.c lib/factor/lu.h \

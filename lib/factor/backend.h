@@ -1,4 +1,5 @@
-/* SuiteSparse's three complete factorisations behind one interface, for exact.c. */
+/* SuiteSparse's three complete factorisations behind one interface, for exact.c and
+ * exact_choice.c. */
 #ifndef MMK_FACTOR_BACKEND_H
 #define MMK_FACTOR_BACKEND_H
 

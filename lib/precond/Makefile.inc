@@ -1,4 +1,5 @@
 plain_sources += \
+    lib/precond/costs.c lib/precond/costs.h \
     lib/precond/filters.c lib/precond/filters.h \
     lib/precond/frame.c lib/precond/frame.h \
     lib/precond/grid.h \

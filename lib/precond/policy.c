@@ -32,7 +32,7 @@ static bool is_large_elliptic(const matrix *a, const matrix_traits *t)
 
 static bool looks_definite(const matrix *a, const matrix_traits *t)
 {
-    return t->hermitian && t->gaps == 0 && t->negative == 0 && !is_shifted(a, t);
+    return traits_look_positive(t) && !is_shifted(a, t);
 }
 
 static bool is_shifted_hermitian(const matrix *a, const matrix_traits *t)

@@ -21,6 +21,11 @@ typedef struct {
     double deficient; /* share of rows whose sum opposes the diagonal, as under a negative shift */
 } matrix_traits;
 
+static inline bool traits_look_positive(const matrix_traits *t)
+{
+    return t->hermitian && t->gaps == 0 && t->negative == 0;
+}
+
 matrix_traits traits_measure(mmk_context *ctx, const precond_setup *setup);
 void traits_describe(text *out, const matrix_traits *t);
 

@@ -16,7 +16,7 @@ UNIT_LIBS = tests/unit/libsupport.la $(CORE_LIBS) -lcmocka
 UNIT_COMPLEX = $(AM_CPPFLAGS) -DMMK_COMPLEX_SCALAR
 
 unit_tests += tests/unit/test_allocation
-tests_unit_test_allocation_LDADD = $(UNIT_LIBS) -lsuitesparseconfig
+tests_unit_test_allocation_LDADD = $(UNIT_LIBS)
 tests_unit_test_allocation_LDFLAGS = -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=strdup
 
 unit_tests += tests/unit/test_columns

@@ -29,11 +29,11 @@ static mmk_status survey(mmk_context *ctx, job *j)
     return MMK_OK;
 }
 
-static mmk_status analyse(mmk_context *ctx, job *j)
+static mmk_status analyse(mmk_context *ctx, const matrix *nonzeros, job *j)
 {
     fill_estimate own;
     if (!j->purpose.estimate)
-        TRY(fill_by_ordering(ctx, &j->scratch, j->a, &own));
+        TRY(fill_by_ordering(ctx, &j->scratch, nonzeros, &own));
     const fill_estimate *e = j->purpose.estimate ? j->purpose.estimate : &own;
     j->request.order = e->order;
     j->request.fill = e->fill;
@@ -133,5 +133,5 @@ mmk_status prepare_job(mmk_context *ctx, job *j)
     TRY(matrix_transpose(ctx, &j->scratch, &nonzeros, &j->request.columns));
     TRY(survey(ctx, j));
     TRY(try_block_triangular(ctx, j));
-    return j->raw.native.solve ? MMK_OK : analyse(ctx, j);
+    return j->raw.native.solve ? MMK_OK : analyse(ctx, &nonzeros, j);
 }

@@ -41,7 +41,7 @@ bool fits_in_memory(planner *p, double factor_bytes, double vectors)
 bool may_try_direct(const planner *p)
 {
     const auto_options *o = p->wanted->options;
-    return o->direct && p->direct_tries == 0 && p->failure == MMK_OK &&
+    return o->direct && !p->direct_tried && p->failure == MMK_OK &&
            (p->setup.want != WANT_DEFINITE || traits_look_positive(&p->traits));
 }
 

@@ -128,7 +128,7 @@ mmk_status planner_next(mmk_context *ctx, planner *p, choice *c)
         double passes = r->setup + p->columns * r->solve;
         bool starts_at_once = matrix_entries(p->setup.a) > LARGE && r->setup < LEAST_DIRECT / 2.0;
         if (!starts_at_once && prefers_direct(ctx, p, passes)) {
-            p->direct_tries++;
+            p->direct_tried = true;
             write_choice(ctx, p, &direct_routes[0], FOR_DIRECT, c);
         } else {
             write_choice(ctx, p, p->next++, room, c);
@@ -138,6 +138,6 @@ mmk_status planner_next(mmk_context *ctx, planner *p, choice *c)
     *c = (choice){0};
     if (may_try_direct(p) && direct_fits(ctx, p))
         write_choice(ctx, p, &direct_routes[1], FOR_DIRECT, c);
-    p->direct_tries++;
+    p->direct_tried = true;
     return p->failure;
 }

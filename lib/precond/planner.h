@@ -32,7 +32,7 @@ typedef struct {
     const mmk_stream *matched;    /* likewise; NULL if there is no matching */
     bool has_rough, has_ordered, has_matched;
     const route *next;
-    int direct_tries;
+    bool direct_tried;
     double least_memory_refused; /* the least that a route left out for its size would need, or 0 */
     mmk_status failure;          /* of an estimate */
 } planner;

@@ -19,6 +19,7 @@
 enum { RELATED, DIAGONAL, TRIANGULAR };
 enum { SPARSE, COMMUTATOR };
 enum { SPLITTING, SCHUR };
+static const char USUAL_SCHUR_SOLVER[] = "direct";
 static const char *const node_names[] = {"splitting", "schur"};
 
 typedef struct {
@@ -197,7 +198,7 @@ static mmk_status build_solvers(mmk_context *ctx, const precond_setup *setup, sa
         o->max_row = USUAL_PATTERN_ROW;
     TRY(given ? take_given(ctx, setup->memory, given, hermitian, s)
               : probe_schur(ctx, setup->memory, o, hermitian, s));
-    TRY(build_solver(ctx, setup, m, SCHUR, "direct"));
+    TRY(build_solver(ctx, setup, m, SCHUR, USUAL_SCHUR_SOLVER));
     const precond *schur = s->solvers[SCHUR];
     if (setup->want == WANT_DEFINITE && hermitian && schur->method->complete && !schur->definite &&
         !precond_was_treated(schur))
@@ -215,7 +216,7 @@ static mmk_status build_commutator(mmk_context *ctx, const precond_setup *setup,
         return FAIL(ctx, MMK_BAD_USAGE, "saddle: power and max-row are for approximation=sparse");
     TRY(commutator_factors(ctx, setup->memory, &s->blocks, &s->schur, &s->middle));
     TRY(build_solver(ctx, setup, m, SPLITTING, USUAL_SPLITTING));
-    return build_solver(ctx, setup, m, SCHUR, "direct");
+    return build_solver(ctx, setup, m, SCHUR, USUAL_SCHUR_SOLVER);
 }
 
 static mmk_status build(mmk_context *ctx, const precond_setup *setup, precond *m)

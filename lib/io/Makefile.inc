@@ -13,9 +13,12 @@ plain_sources += \
     lib/io/header.h lib/io/header_read.c lib/io/header_write.c \
     lib/io/lines.c lib/io/lines.h \
     lib/io/market.c lib/io/market.h \
+    lib/io/peers.h \
     lib/io/put.c lib/io/put.h lib/io/put_cover.c \
     lib/io/read.c lib/io/read.h \
+    lib/io/route.c lib/io/route.h \
     lib/io/sink.c lib/io/sink.h \
+    lib/io/slice.c lib/io/slice.h \
     lib/io/source.c lib/io/source.h lib/io/source_gzip.c lib/io/source_text.c \
     lib/io/spelling.c lib/io/spelling.h \
     lib/io/stream.c lib/io/stream.h \

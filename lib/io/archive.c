@@ -171,3 +171,20 @@ mmk_status archive_next_member(mmk_context *ctx, source *layer, const char **pat
 }
 
 #endif
+
+mmk_status source_unwrap(mmk_context *ctx, source **s)
+{
+    enum { MOST_LAYERS = 3 };
+    for (int layers = 0;; layers++) {
+        const char *bytes;
+        size_t count;
+        TRY(source_peek(ctx, *s, ARCHIVE_PEEK, &bytes, &count));
+        bool gzip = is_gzip(bytes, count);
+        if (!gzip && !is_other_compression(bytes, count))
+            return MMK_OK;
+        if (layers == MOST_LAYERS)
+            return FAIL(ctx, MMK_TOO_LARGE, "%s: compressed more than %d times over", (*s)->name,
+                        MOST_LAYERS);
+        TRY(gzip ? source_push_gzip(ctx, s) : source_push_archive(ctx, s, false));
+    }
+}

@@ -12,6 +12,9 @@ bool is_bundle(const char *bytes, size_t count);
 /* Add a layer that decompresses, or for a `bundle` one that gives each member in turn. */
 mmk_status source_push_archive(mmk_context *ctx, source **s, bool bundle);
 
+/* Take off every layer of compression, gzip included. */
+mmk_status source_unwrap(mmk_context *ctx, source **s);
+
 /* Move a bundle's layer on to its next member, which it then reads. *path is "" for anything but a
  * regular file, and NULL after the
  * last; it lasts until the next call. What is left of the current member must have been read. */

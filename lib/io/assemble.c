@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "base/threads.h"
+#include "io/route.h"
 #include "sparse/permute.h"
 
 static mmk_offset parts_of(const matrix *a)
@@ -36,7 +37,7 @@ static mmk_status adopt_rows(mmk_context *ctx, entry_list *list, matrix *a)
         return OUT_OF_MEMORY(ctx);
     memset(a->start, 0, ((size_t)a->rows + 1) * sizeof *a->start);
     for (mmk_offset p = 0; p < list->count; p++)
-        a->start[list->index[0][p] + 1] = p + 1;
+        a->start[list->index[0][p] - list->first_row + 1] = p + 1;
     for (mmk_index i = 0; i < a->rows; i++)
         if (a->start[i + 1] == 0)
             a->start[i + 1] = a->start[i];
@@ -52,19 +53,20 @@ static void scatter_rows(const entry_list *list, symmetry_kind symmetry, mmk_ind
                          mmk_index end, matrix *a)
 {
     mmk_offset parts = parts_of(a), *next = a->start + 1;
+    mmk_index shift = list->first_row;
     double *value = a->value;
     for (mmk_offset p = 0; p < list->count; p++) {
-        mmk_index i = list->index[0][p], j = list->index[1][p];
+        mmk_index i = list->index[0][p] - shift, j = list->index[1][p] - shift;
         if (i >= first && i < end) {
             mmk_offset q = next[i]++;
-            a->index[q] = j;
+            a->index[q] = j + shift;
             value[parts * q] = list->value[parts * p];
             if (parts == 2)
                 value[2 * q + 1] = list->value[2 * p + 1];
         }
         if (symmetry != SYMMETRY_GENERAL && j >= first && j < end && i != j) {
             mmk_offset q = next[j]++;
-            a->index[q] = i;
+            a->index[q] = i + shift;
             mirror_value(symmetry, parts, &list->value[parts * p], &value[parts * q]);
         }
     }
@@ -86,17 +88,20 @@ static bool sort_row(matrix *a, mmk_index i)
 
 /* A counting sort into rows, with the mirror images unless the symmetry is general. */
 static mmk_status distribute(mmk_context *ctx, const entry_list *list, symmetry_kind symmetry,
-                             matrix *a, bool *repeats)
+                             matrix *a, int64_t *repeats)
 {
     const mmk_index *row = list->index[0], *col = list->index[1];
     bool mirrored = symmetry != SYMMETRY_GENERAL;
     TRY(matrix_new_sparse(ctx, NULL, a->rows, a->cols, list->count << mirrored, a->field, a));
     mmk_offset *next = a->start + 1, total = 0;
     memset(next, 0, (size_t)a->rows * sizeof *next);
+    uint32_t shift = (uint32_t)list->first_row, rows = (uint32_t)a->rows;
     for (mmk_offset p = 0; p < list->count; p++) {
-        next[row[p]]++;
-        if (mirrored && row[p] != col[p])
-            next[col[p]]++;
+        uint32_t i = (uint32_t)row[p] - shift;
+        if (i < rows)
+            next[i]++;
+        if (mirrored && row[p] != col[p] && (uint32_t)col[p] - shift < rows)
+            next[(uint32_t)col[p] - shift]++;
     }
     for (mmk_index i = 0; i < a->rows; i++) {
         total += next[i];
@@ -119,9 +124,9 @@ static mmk_status distribute(mmk_context *ctx, const entry_list *list, symmetry_
     return MMK_OK;
 }
 
-static mmk_status sum_duplicates(mmk_context *ctx, const char *name, matrix *a)
+static mmk_status sum_duplicates(mmk_context *ctx, const char *name, mmk_index first_row, matrix *a)
 {
-    mmk_offset parts = parts_of(a), before = matrix_entries(a), kept = 0, p = 0;
+    mmk_offset parts = parts_of(a), kept = 0, p = 0;
     double *value = a->value;
     for (mmk_index i = 0; i < a->rows; i++) {
         for (mmk_offset end = a->start[i + 1]; p < end; p++) {
@@ -136,75 +141,109 @@ static mmk_status sum_duplicates(mmk_context *ctx, const char *name, matrix *a)
                 return FAIL(ctx, MMK_BAD_INPUT,
                             "%s: the duplicates of entry (%d, %d) overflow "
                             "when summed",
-                            name, i + 1, a->index[p] + 1);
+                            name, first_row + i + 1, a->index[p] + 1);
         }
         a->start[i + 1] = kept;
     }
-    if (kept < before)
-        log_message(ctx, MMK_NOTE, "%s: summed %" PRId64 " duplicate %s", name, before - kept,
-                    before - kept == 1 ? "entry" : "entries");
     return MMK_OK;
 }
 
-/* Refill the list from the matrix as listed, with one entry for each mirrored pair. */
-static mmk_status merge_halves(mmk_context *ctx, const char *name, const matrix *a,
-                               symmetry_kind symmetry, entry_list *list)
+/* Sum the duplicates, if this peer has any, and note how many all of them had. */
+static mmk_status settle_duplicates(mmk_context *ctx, const char *name, const entry_list *list,
+                                    bool repeats, matrix *a)
 {
-    mmk_offset parts = parts_of(a), pairs = 0;
+    int64_t summed = matrix_entries(a);
+    if (repeats)
+        TRY(sum_duplicates(ctx, name, list->first_row, a));
+    summed -= matrix_entries(a);
+    TRY(peers_combine(ctx, list->peers, PEERS_SUM, &summed));
+    if (summed > 0)
+        log_message(ctx, MMK_NOTE, "%s: summed %" PRId64 " duplicate %s", name, summed,
+                    summed == 1 ? "entry" : "entries");
+    return MMK_OK;
+}
+
+/* Refill the list from the rows of a square matrix, less what is struck out by a NaN. */
+static mmk_status relist(mmk_context *ctx, const matrix *a, entry_list *list)
+{
+    mmk_offset parts = parts_of(a);
     const double *value = a->value;
     list->count = 0;
     for (mmk_index i = 0; i < a->rows; i++) {
         for (mmk_offset p = a->start[i]; p < a->start[i + 1]; p++) {
-            mmk_index j = a->index[p];
-            mmk_offset q = j > i ? matrix_find(a, j, i) : -1;
-            if (q < 0) {
-                list->index[0][list->count] = i;
-                list->index[1][list->count] = j;
-                memcpy(&list->value[parts * list->count++], &value[parts * p],
-                       field_size(a->field));
+            if (isnan(value[parts * p]))
                 continue;
-            }
-            double image[2];
-            mirror_value(symmetry, parts, &value[parts * q], image);
-            double gap =
-                hypot(image[0] - value[parts * p], parts == 2 ? image[1] - value[2 * p + 1] : 0);
-            if (gap > 1e-14 * matrix_magnitude(a, p))
-                return FAIL(ctx, MMK_BAD_INPUT,
-                            "%s: entries (%d, %d) and (%d, %d) are both "
-                            "listed and break the banner's symmetry; if the matrix has none, the "
-                            "banner must say general",
-                            name, i + 1, j + 1, j + 1, i + 1);
-            pairs++;
+            list->index[0][list->count] = list->first_row + i;
+            list->index[1][list->count] = a->index[p];
+            memcpy(&list->value[parts * list->count++], &value[parts * p], field_size(a->field));
         }
     }
+    return route_entries(ctx, list, a->cols, a->field, true);
+}
+
+/* Strike out each entry above the diagonal of the matrix as listed whose mirror image is listed
+ * too. */
+static mmk_status merge_halves(mmk_context *ctx, const char *name, const entry_list *list,
+                               symmetry_kind symmetry, matrix *a)
+{
+    mmk_offset parts = parts_of(a), pairs = 0;
+    mmk_index bad_i = a->cols, bad_j = 0;
+    double *value = a->value;
+    for (mmk_offset q = 0; q < list->count; q++) {
+        mmk_index j = list->index[0][q], i = list->index[1][q], own = i - list->first_row;
+        mmk_offset p = j > i && own >= 0 && own < a->rows ? matrix_find(a, own, j) : -1;
+        if (p < 0)
+            continue;
+        double image[2];
+        mirror_value(symmetry, parts, &list->value[parts * q], image);
+        double gap =
+            hypot(image[0] - value[parts * p], parts == 2 ? image[1] - value[2 * p + 1] : 0);
+        if (gap > 1e-14 * matrix_magnitude(a, p) && i < bad_i) {
+            bad_i = i;
+            bad_j = j;
+        }
+        value[parts * p] = NAN;
+        pairs++;
+    }
+    if (bad_i < a->cols)
+        return FAIL(ctx, MMK_BAD_INPUT,
+                    "%s: entries (%d, %d) and (%d, %d) are both listed and break the banner's "
+                    "symmetry; if the matrix has none, the banner must say general",
+                    name, bad_i + 1, bad_j + 1, bad_j + 1, bad_i + 1);
+    TRY(peers_combine(ctx, list->peers, PEERS_SUM, &pairs));
     if (pairs)
         log_message(ctx, MMK_NOTE,
-                    "%s: both triangles are listed and agree; counted each pair "
-                    "once",
-                    name);
+                    "%s: both triangles are listed and agree; counted each pair once", name);
     return MMK_OK;
 }
 
-static mmk_status check_diagonal(mmk_context *ctx, const char *name, const matrix *a,
-                                 symmetry_kind *symmetry)
+static mmk_status check_diagonal(mmk_context *ctx, const char *name, const entry_list *list,
+                                 const matrix *a, symmetry_kind *symmetry)
 {
-    for (mmk_index i = 0; *symmetry >= SYMMETRY_HERMITIAN && i < a->rows; i++) {
-        mmk_offset p = a->start ? matrix_find(a, i, i) : (mmk_offset)i * a->rows + i;
-        if (p < 0 || matrix_is_zero(a, p))
-            continue;
-        if (*symmetry == SYMMETRY_SKEW)
-            return FAIL(ctx, MMK_BAD_INPUT,
-                        "%s: entry (%d, %d) is not zero, but a "
-                        "skew-symmetric matrix has a zero diagonal; check the banner",
-                        name, i + 1, i + 1);
-        if (fabs(((const double *)a->value)[2 * p + 1]) > 1e-14 * matrix_magnitude(a, p)) {
-            log_message(ctx, MMK_WARNING,
-                        "%s: entry (%d, %d) is not real, though the file says hermitian; kept "
-                        "the diagonal as it stands, and conjugated the mirror images",
-                        name, i + 1, i + 1);
-            *symmetry = SYMMETRY_GENERAL;
-        }
+    if (*symmetry < SYMMETRY_HERMITIAN)
+        return MMK_OK;
+    int64_t bad = INT64_MAX; /* from 1 */
+    for (mmk_index i = 0; i < a->rows && bad == INT64_MAX; i++) {
+        mmk_offset p =
+            a->start ? matrix_find(a, i, list->first_row + i) : (mmk_offset)i * a->rows + i;
+        if (p >= 0 && !matrix_is_zero(a, p) &&
+            (*symmetry == SYMMETRY_SKEW ||
+             fabs(((const double *)a->value)[2 * p + 1]) > 1e-14 * matrix_magnitude(a, p)))
+            bad = list->first_row + i + 1;
     }
+    TRY(peers_combine(ctx, list->peers, PEERS_LEAST, &bad));
+    if (bad == INT64_MAX)
+        return MMK_OK;
+    if (*symmetry == SYMMETRY_SKEW)
+        return FAIL(ctx, MMK_BAD_INPUT,
+                    "%s: entry (%d, %d) is not zero, but a "
+                    "skew-symmetric matrix has a zero diagonal; check the banner",
+                    name, (int)bad, (int)bad);
+    log_message(ctx, MMK_WARNING,
+                "%s: entry (%d, %d) is not real, though the file says hermitian; kept "
+                "the diagonal as it stands, and conjugated the mirror images",
+                name, (int)bad, (int)bad);
+    *symmetry = SYMMETRY_GENERAL;
     return MMK_OK;
 }
 
@@ -215,32 +254,53 @@ static void clear_keeping_shape(matrix *a)
     *a = shape;
 }
 
+/* Make the list and the shape those of this peer's rows. */
+static mmk_status take_own_rows(mmk_context *ctx, entry_list *list, symmetry_kind symmetry,
+                                matrix *a)
+{
+    const peer_group *peers = list->peers;
+    TRY(route_entries(ctx, list, a->rows, a->field, symmetry != SYMMETRY_GENERAL));
+    list->first_row = peers->first(a->rows, peers->number);
+    a->rows = peers->first(a->rows, peers->number + 1) - list->first_row;
+    return MMK_OK;
+}
+
 mmk_status assemble_sparse(mmk_context *ctx, const char *name, entry_list *list,
                            symmetry_kind *claim, matrix *a)
 {
     symmetry_kind symmetry = *claim;
+    int64_t repeats = false;
+    if (list->peers)
+        TRY(take_own_rows(ctx, list, symmetry, a));
     if (symmetry == SYMMETRY_GENERAL && is_in_row_order(list))
-        return adopt_rows(ctx, list, a);
-    bool repeats;
-    TRY(distribute(ctx, list, symmetry, a, &repeats));
+        TRY(adopt_rows(ctx, list, a));
+    else
+        TRY(distribute(ctx, list, symmetry, a, &repeats));
     if (symmetry == SYMMETRY_GENERAL)
-        return repeats ? sum_duplicates(ctx, name, a) : MMK_OK;
+        return settle_duplicates(ctx, name, list, repeats, a);
+    TRY(peers_combine(ctx, list->peers, PEERS_ANY, &repeats));
     if (repeats) {
         /* True duplicates are summed, but an entry and its mirror image count once. */
         clear_keeping_shape(a);
         TRY(distribute(ctx, list, SYMMETRY_GENERAL, a, &repeats));
-        TRY(sum_duplicates(ctx, name, a));
-        TRY(merge_halves(ctx, name, a, symmetry, list));
+        TRY(settle_duplicates(ctx, name, list, repeats, a));
+        TRY(relist(ctx, a, list));
+        TRY(merge_halves(ctx, name, list, symmetry, a));
+        TRY(relist(ctx, a, list));
         clear_keeping_shape(a);
         TRY(distribute(ctx, list, symmetry, a, &repeats));
     }
-    return check_diagonal(ctx, name, a, claim);
+    return check_diagonal(ctx, name, list, a, claim);
 }
 
 mmk_status assemble_dense(mmk_context *ctx, const char *name, entry_list *list,
                           symmetry_kind *claim, matrix *a)
 {
     symmetry_kind symmetry = *claim;
+    if (list->peers) {
+        TRY(index_array(ctx, list, a->rows, a->field, symmetry));
+        return assemble_sparse(ctx, name, list, claim, a);
+    }
     if (symmetry == SYMMETRY_GENERAL) {
         a->value = list->value;
         list->value = NULL;
@@ -258,35 +318,50 @@ mmk_status assemble_dense(mmk_context *ctx, const char *name, entry_list *list,
             memcpy(&value[parts * (j * n + i)], from, size);
         }
     }
-    return check_diagonal(ctx, name, a, claim);
+    return check_diagonal(ctx, name, list, a, claim);
 }
 
-/* Whether there are entries on one side of the diagonal only, and some on the diagonal. */
-static bool is_triangle(const matrix *a)
+mmk_status assemble_shared_rows(mmk_context *ctx, const char *name, entry_list *list, matrix *a)
 {
-    bool below = false, above = false, on = false;
-    for (mmk_index i = 0; i < a->rows && !(below && above); i++) {
-        if (a->start[i] < a->start[i + 1]) {
-            mmk_index first = a->index[a->start[i]], last = a->index[a->start[i + 1] - 1];
-            below = below || first < i;
-            above = above || last > i;
-            on = on || first == i || last == i;
+    TRY(index_array(ctx, list, a->cols, a->field, SYMMETRY_GENERAL));
+    mmk_index *row = list->index[1];
+    list->index[1] = list->index[0];
+    list->index[0] = row;
+    return assemble_sparse(ctx, name, list, &(symmetry_kind){SYMMETRY_GENERAL}, a);
+}
+
+enum { BELOW = 1, ON = 2, ABOVE = 4 };
+
+/* Where the rows begin and end in relation to the diagonal, until both sides have been seen. */
+static int sides_of(const matrix *a, mmk_index first_row)
+{
+    int sides = 0;
+    for (mmk_index k = 0; k < a->rows && !(sides & BELOW && sides & ABOVE); k++) {
+        if (a->start[k] < a->start[k + 1]) {
+            mmk_index first = a->index[a->start[k]], last = a->index[a->start[k + 1] - 1];
+            mmk_index i = first_row + k;
+            sides |= (first < i ? BELOW : 0) | (last > i ? ABOVE : 0);
+            sides |= first == i || last == i ? ON : 0;
         }
     }
-    return a->rows == a->cols && below != above && on;
+    return sides;
 }
 
 mmk_status assemble_body(mmk_context *ctx, const char *name, entry_list *list, bool mirror,
                          mmk_stream *s)
 {
-    if (mirror && s->body.rows != s->body.cols)
+    bool square = s->body.rows == s->body.cols;
+    if (mirror && !square)
         return FAIL(ctx, MMK_BAD_INPUT, "%s: --mirror needs a square matrix", name);
     if (mirror && s->symmetry == SYMMETRY_GENERAL)
         s->symmetry = SYMMETRY_SYMMETRIC;
     TRY(assemble_sparse(ctx, name, list, &s->symmetry, &s->body));
     if (s->values == VALUES_PATTERN)
         log_message(ctx, MMK_NOTE, "%s: a pattern with no values; read its entries as 1", name);
-    if (s->symmetry == SYMMETRY_GENERAL && s->history.length == 0 && is_triangle(&s->body))
+    bool suspect = square && s->symmetry == SYMMETRY_GENERAL;
+    int64_t sides = suspect ? sides_of(&s->body, list->first_row) : 0;
+    TRY(peers_combine(ctx, list->peers, PEERS_ANY, &sides));
+    if (s->history.length == 0 && (sides == (BELOW | ON) || sides == (ABOVE | ON)))
         log_message(ctx, MMK_NOTE,
                     "%s: only one triangle has entries; if it stands for a symmetric "
                     "matrix, pass --mirror",

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "io/assemble.h"
+#include "io/slice.h"
 #include "io/spelling.h"
 #include "io/validate.h"
 
@@ -14,6 +15,18 @@ static mmk_status take_rows(mmk_context *ctx, const entry_list *list, int width,
     matrix by_rows = {
         .rows = width, .cols = (mmk_index)list->count, .field = field, .value = list->value};
     return matrix_transpose(ctx, NULL, &by_rows, &s->body);
+}
+
+static mmk_status share_rows(mmk_context *ctx, const char *name, entry_list *list, int width,
+                             mmk_field field, mmk_stream *s)
+{
+    int64_t rows = list->count;
+    TRY(peers_combine(ctx, list->peers, PEERS_SUM, &rows));
+    TRY(check_size(ctx, rows, width, rows * width));
+    s->whole = (body_shape){(mmk_index)rows, width, false};
+    s->body = (matrix){.rows = (mmk_index)rows, .cols = width, .field = field};
+    list->count *= width;
+    return assemble_shared_rows(ctx, name, list, &s->body);
 }
 
 static mmk_status read_lists(mmk_context *ctx, lines *l, const char *first, const char *end,
@@ -47,7 +60,7 @@ static mmk_status read_like_first(mmk_context *ctx, lines *l, const char *first,
     layout->expected = -1;
     l->next = first;
     l->number--;
-    return entries_read(ctx, l, layout, list);
+    return slice_read(ctx, list->peers, l, layout, list);
 }
 
 /* Whether the line is one number such as 1,234.5 or 1,234,567. */
@@ -87,19 +100,21 @@ static mmk_status read_columns(mmk_context *ctx, lines *l, const char *first, co
                                parted ? spelled_line_open(first, end, INT32_MAX).count : words};
     TRY(read_like_first(ctx, l, first, &layout, list));
     paired = paired && comma && layout.values % 2 == 0;
-    return take_rows(ctx, list, layout.values / (paired ? 2 : 1), paired ? MMK_COMPLEX : MMK_REAL,
-                     s);
+    int width = layout.values / (paired ? 2 : 1);
+    mmk_field field = paired ? MMK_COMPLEX : MMK_REAL;
+    return list->peers ? share_rows(ctx, l->name, list, width, field, s)
+                       : take_rows(ctx, list, width, field, s);
 }
 
 /* A file that has lost its banner starts with "rows columns entries", which looks like an entry. */
 static mmk_status check_for_size_line(mmk_context *ctx, const char *name, const entry_list *list,
-                                      const matrix *a)
+                                      int64_t entries, const matrix *a)
 {
     double count = list->value[0];
-    if (a->field != MMK_REAL || list->count < 2 || list->index[0][0] != a->rows - 1 ||
+    if (a->field != MMK_REAL || entries < 2 || list->index[0][0] != a->rows - 1 ||
         list->index[1][0] != a->cols - 1 || count < 2 || count != floor(count))
         return MMK_OK;
-    if (count == (double)(list->count - 1))
+    if (count == (double)(entries - 1))
         return FAIL(ctx, MMK_BAD_INPUT,
                     "%s: the first line could be a size line or an entry; put a "
                     "%%%%MatrixMarket banner above it, or move the entry down",
@@ -123,14 +138,21 @@ static mmk_status read_triplets(mmk_context *ctx, lines *l, const char *first, c
     matrix *a = &s->body;
     a->field = count == 4 ? MMK_COMPLEX : MMK_REAL;
     s->values = count == 2 ? VALUES_PATTERN : VALUES_ANY;
-    for (mmk_offset p = 0; p < list->count; p++) {
-        a->rows = list->index[0][p] < a->rows ? a->rows : list->index[0][p] + 1;
-        a->cols = list->index[1][p] < a->cols ? a->cols : list->index[1][p] + 1;
+    int64_t size[2] = {0, 0}, entries = list->count;
+    for (int k = 0; k < 2; k++) {
+        for (mmk_offset p = 0; p < list->count; p++)
+            size[k] = list->index[k][p] < size[k] ? size[k] : list->index[k][p] + 1;
+        TRY(peers_combine(ctx, list->peers, PEERS_MOST, &size[k]));
     }
-    TRY(check_for_size_line(ctx, l->name, list, a));
+    TRY(peers_combine(ctx, list->peers, PEERS_SUM, &entries));
+    a->rows = (mmk_index)size[0];
+    a->cols = (mmk_index)size[1];
+    if (peers_is_first(list->peers))
+        TRY(check_for_size_line(ctx, l->name, list, entries, a));
     if (options->mirror)
         a->rows = a->cols = a->rows > a->cols ? a->rows : a->cols;
-    if (check_size(ctx, a->rows, a->cols, list->count) != MMK_OK)
+    s->whole = (body_shape){a->rows, a->cols, true};
+    if (check_size(ctx, a->rows, a->cols, entries) != MMK_OK)
         return FAIL(ctx, MMK_TOO_LARGE, "%s: %s", l->name, ctx->message);
     if (count == 4)
         log_message(ctx, MMK_NOTE, "%s: read the last two numbers of a line as one complex value",
@@ -139,9 +161,9 @@ static mmk_status read_triplets(mmk_context *ctx, lines *l, const char *first, c
 }
 
 mmk_status bare_read(mmk_context *ctx, lines *l, const char *first, const char *end,
-                     const read_options *options, mmk_stream *s)
+                     const read_options *options, const peer_group *peers, mmk_stream *s)
 {
-    entry_list list = {0};
+    entry_list list = {.peers = peers};
     mmk_status status = options->format == FORMAT_LISTS ? read_lists(ctx, l, first, end, &list, s)
                         : options->format == FORMAT_TRIPLETS
                             ? read_triplets(ctx, l, first, end, options, &list, s)

@@ -39,6 +39,13 @@ static mmk_status require_little_endian(mmk_context *ctx)
     return FAIL(ctx, MMK_BAD_INPUT, "the binary form needs a little-endian machine; use text");
 }
 
+static mmk_status cut_short(mmk_context *ctx, const channel *c)
+{
+    return FAIL(ctx, MMK_BAD_INPUT,
+                "%s: the binary stream is cut short; did the step that writes it fail?",
+                c->input->name);
+}
+
 static mmk_status move_raw(mmk_context *ctx, channel *c, void *bytes, size_t size)
 {
     c->position += (int64_t)size;
@@ -46,12 +53,7 @@ static mmk_status move_raw(mmk_context *ctx, channel *c, void *bytes, size_t siz
         return sink_write(ctx, c->output, bytes, size);
     size_t got;
     TRY(source_read(ctx, c->input, bytes, size, &got));
-    if (got < size)
-        return FAIL(ctx, MMK_BAD_INPUT,
-                    "%s: the binary stream is cut short; did the step that "
-                    "writes it fail?",
-                    c->input->name);
-    return MMK_OK;
+    return got < size ? cut_short(ctx, c) : MMK_OK;
 }
 
 static mmk_status end_chunk(mmk_context *ctx, channel *c)
@@ -83,18 +85,123 @@ static mmk_status move(mmk_context *ctx, channel *c, void *bytes, size_t size)
     return MMK_OK;
 }
 
-/* The body's arrays, then each attachment's. Until its row offsets are read, a matrix holds the
- * number of entries that it was declared and allocated with. */
+/* Pass over input. A chunk that is passed only in part is still read whole, for its checksum. */
+static mmk_status pass(mmk_context *ctx, channel *c, int64_t size)
+{
+    while (size > 0) {
+        if (c->filled == 0 && size >= CHUNK_SIZE) {
+            int64_t bytes = size / CHUNK_SIZE * (CHUNK_SIZE + (int64_t)sizeof c->crc), passed;
+            TRY(source_advance(ctx, c->input, bytes, &passed));
+            if (passed < bytes)
+                return cut_short(ctx, c);
+            c->position += bytes;
+            size %= CHUNK_SIZE;
+        } else {
+            char unused[4096];
+            size_t piece = sizeof unused - c->filled % sizeof unused;
+            piece = (int64_t)piece < size ? piece : (size_t)size;
+            TRY(move(ctx, c, unused, piece));
+            size -= (int64_t)piece;
+        }
+    }
+    return MMK_OK;
+}
+
+/* Read items `begin` to end - 1 of the `count` that come next, and pass over the others. */
+static mmk_status read_range(mmk_context *ctx, channel *c, void *items, size_t size, int64_t begin,
+                             int64_t end, int64_t count)
+{
+    TRY(pass(ctx, c, begin * (int64_t)size));
+    TRY(move(ctx, c, items, (size_t)(end - begin) * size));
+    return pass(ctx, c, (count - end) * (int64_t)size);
+}
+
+static int64_t clamp(int64_t x, int64_t least, int64_t most)
+{
+    return x < least ? least : x > most ? most : x;
+}
+
+/* Read this peer's row offsets, and find its range of the entries. If they point outside the
+ * matrix, the range will disagree with them, and header_finish() say so. */
+static mmk_status read_own_offsets(mmk_context *ctx, channel *c, matrix *a, int64_t *begin,
+                                   int64_t *end)
+{
+    const peer_group *peers = c->directory->peers;
+    mmk_offset entries = c->directory->body_claim.entries;
+    mmk_index n = a->rows, first = peers->first(n, peers->number);
+    a->rows = peers->first(n, peers->number + 1) - first;
+    if (!(a->start = NEW((int64_t)a->rows + 1, mmk_offset)))
+        return OUT_OF_MEMORY(ctx);
+    a->start[0] = 0;
+    TRY(read_range(ctx, c, a->start + (first == 0), sizeof *a->start, first - (first > 0),
+                   first + a->rows, n));
+    *begin = clamp(a->start[0], 0, entries);
+    *end = first + a->rows == n ? entries : clamp(a->start[a->rows], *begin, entries);
+    a->start[0] = 0;
+    for (mmk_index i = 1; i <= a->rows; i++)
+        a->start[i] = (a->start[i] < 0 ? -1 : a->start[i]) - *begin;
+    return MMK_OK;
+}
+
+static mmk_status read_own_body(mmk_context *ctx, channel *c)
+{
+    header_reader *h = c->directory;
+    matrix *a = &h->stream->body;
+    int64_t entries = h->body_claim.entries, begin, end;
+    h->stream->whole = (body_shape){a->rows, a->cols, h->body_claim.sparse};
+    if (h->body_claim.sparse) {
+        TRY(read_own_offsets(ctx, c, a, &begin, &end));
+        if (!(a->index = NEW(end - begin, mmk_index)))
+            return OUT_OF_MEMORY(ctx);
+        TRY(read_range(ctx, c, a->index, sizeof *a->index, begin, end, entries));
+    } else {
+        mmk_index first = h->peers->first(a->cols, h->peers->number);
+        a->cols = h->peers->first(a->cols, h->peers->number + 1) - first;
+        begin = (int64_t)a->rows * first;
+        end = begin + matrix_entries(a);
+    }
+    h->body_claim.entries = end - begin;
+    if (!(a->value = allocate(end - begin, field_size(a->field))))
+        return OUT_OF_MEMORY(ctx);
+    return read_range(ctx, c, a->value, field_size(a->field), begin, end, entries);
+}
+
+/* Attachment k, or the body for -1. Until its row offsets are read, a matrix holds the number of
+ * entries that it was declared and allocated with. */
+static mmk_status move_section(mmk_context *ctx, channel *c, const mmk_stream *s, int64_t k)
+{
+    header_reader *h = c->directory;
+    run runs[3];
+    if (h && h->peers && k < 0)
+        return read_own_body(ctx, c);
+    if (h)
+        TRY(header_allocate(ctx, h, k));
+    const matrix *a = k < 0 ? &s->body : &s->attachments[k].data;
+    for (int r = 0, count = matrix_runs(a, matrix_entries(a), runs); r < count; r++)
+        TRY(move(ctx, c, runs[r].first, (size_t)runs[r].count * run_item_size(runs[r].kind)));
+    return MMK_OK;
+}
+
+/* Pass in one go over the skipped attachments from k on, leaving k at the last of them. */
+static mmk_status pass_sections(mmk_context *ctx, channel *c, int64_t *k)
+{
+    const header_reader *h = c->directory;
+    int64_t size = 0;
+    for (; *k < h->stream->attachment_count && h->claims[*k].skipped && size < INT64_MAX / 4;
+         ++*k) {
+        run runs[3];
+        for (int r = 0, count = header_claimed_runs(h, *k, runs); r < count; r++)
+            size += runs[r].count * (int64_t)run_item_size(runs[r].kind);
+    }
+    --*k;
+    return pass(ctx, c, size);
+}
+
 static mmk_status move_sections(mmk_context *ctx, channel *c, const mmk_stream *s)
 {
     for (int64_t k = -1; k < s->attachment_count; k++) {
-        if (c->directory)
-            TRY(header_allocate(ctx, c->directory, k));
-        const matrix *a = k < 0 ? &s->body : &s->attachments[k].data;
-        run runs[3];
-        int count = matrix_runs(a, matrix_entries(a), runs);
-        for (int r = 0; r < count; r++)
-            TRY(move(ctx, c, runs[r].first, (size_t)runs[r].count * run_item_size(runs[r].kind)));
+        bool skipped = c->directory && k >= 0 && c->directory->claims[k].skipped;
+        TRY(skipped ? pass_sections(ctx, c, &k) : move_section(ctx, c, s, k));
         report_progress(ctx, c->output ? "writing" : "reading", k + 2, s->attachment_count + 1);
     }
     return end_chunk(ctx, c);
@@ -183,7 +290,7 @@ static mmk_status read_preamble(mmk_context *ctx, channel *c, preamble *p)
     return MMK_OK;
 }
 
-mmk_status binary_read(mmk_context *ctx, source *input, mmk_stream *s)
+mmk_status binary_read(mmk_context *ctx, source *input, const peer_group *peers, mmk_stream *s)
 {
     TRY(require_little_endian(ctx));
     channel c = {.input = input};
@@ -196,7 +303,7 @@ mmk_status binary_read(mmk_context *ctx, source *input, mmk_stream *s)
     ((directory_source *)directory)->channel = &c;
     ((directory_source *)directory)->left = p.directory_size;
     lines l;
-    header_reader h = {.lines = &l, .stream = s, .directory = true};
+    header_reader h = {.lines = &l, .stream = s, .peers = peers, .directory = true};
     mmk_status status = lines_open(ctx, directory, &l);
     if (status == MMK_OK)
         status = read_parts(ctx, &c, &h);

@@ -2,13 +2,15 @@
 #ifndef MMK_IO_BINARY_H
 #define MMK_IO_BINARY_H
 
+#include "io/peers.h"
 #include "io/sink.h"
 #include "io/source.h"
 #include "io/stream.h"
 
 bool binary_recognised(const char *bytes, size_t count);
-/* Indices are not checked here: see validate.h. */
-mmk_status binary_read(mmk_context *ctx, source *input, mmk_stream *s);
+/* Indices are not checked here: see validate.h. With peers, the body is this one's rows of a
+ * sparse matrix, or its columns of an array. */
+mmk_status binary_read(mmk_context *ctx, source *input, const peer_group *peers, mmk_stream *s);
 mmk_status binary_write(mmk_context *ctx, sink *output, const mmk_stream *s);
 
 #endif

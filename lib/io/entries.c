@@ -29,9 +29,7 @@ typedef struct {
     lines *lines;
     const entry_layout *layout;
     entry_list *list;
-    mmk_offset surplus; /* entries counted and discarded, in a file that has too many */
-    unsigned saw;
-    int64_t comma_line;
+    entry_tally *tally;
     chunk chunks[MOST_CHUNKS];
 } reader;
 
@@ -208,6 +206,12 @@ static bool regrow(void *pointer, mmk_offset used, mmk_offset capacity, size_t s
     return true;
 }
 
+/* Lines differ in length, so a peer may get somewhat more than an even share. */
+static mmk_offset likely_count(const entry_layout *layout, const entry_list *list)
+{
+    return list->peers ? layout->expected / list->peers->count * 5 / 4 : layout->expected;
+}
+
 mmk_status entries_reserve(mmk_context *ctx, const entry_layout *layout, entry_list *list,
                            mmk_offset room)
 {
@@ -216,7 +220,8 @@ mmk_status entries_reserve(mmk_context *ctx, const entry_layout *layout, entry_l
     mmk_offset capacity = room + room / 2;
     if (layout->expected >= 0) {
         mmk_offset plausible = room < 1 << 20 ? 1 << 23 : 8 * room;
-        capacity = (layout->expected < plausible ? layout->expected : plausible) + 64;
+        mmk_offset likely = likely_count(layout, list);
+        capacity = (likely < plausible ? likely : plausible) + 64;
         capacity = capacity < room ? room + room / 4 : capacity;
     }
     bool grown =
@@ -244,9 +249,10 @@ static mmk_status collect(mmk_context *ctx, reader *r, const chunk *c)
                     (size_t)c->count * sizeof(mmk_index));
     }
     list->count += c->count;
-    r->saw |= c->saw;
-    if (!r->comma_line)
-        r->comma_line = c->comma_line;
+    r->tally->found += c->count;
+    r->tally->saw |= c->saw;
+    if (!r->tally->comma_line)
+        r->tally->comma_line = c->comma_line;
     return MMK_OK;
 }
 
@@ -269,68 +275,77 @@ static mmk_status read_window(mmk_context *ctx, reader *r)
     return fetched;
 }
 
-static mmk_status judge_spelling(mmk_context *ctx, const reader *r)
+static mmk_status judge_spelling(mmk_context *ctx, lines *l, const entry_tally *t)
 {
-    bool doubtful = r->saw & SAW_DOUBTFUL_COMMA;
-    if (r->comma_line && (r->saw & SAW_DECIMAL_POINT || !(r->saw & SAW_DECIMAL_COMMA)))
-        return FAIL_AT(ctx, r->lines, r->comma_line, MMK_BAD_INPUT,
+    bool doubtful = t->saw & SAW_DOUBTFUL_COMMA;
+    if (t->comma_line && (t->saw & SAW_DECIMAL_POINT || !(t->saw & SAW_DECIMAL_COMMA)))
+        return FAIL_AT(ctx, l, t->comma_line, MMK_BAD_INPUT,
                        "%s; save the file with decimal points and no thousands separators",
                        doubtful ? "a comma could be a decimal mark or a thousands separator"
                                 : "a decimal comma, in a file that also has points, which could "
                                   "be thousands separators");
-    if (r->saw & SAW_BARE_COMMA && r->saw & SAW_PARTING_COMMA)
-        return FAIL_AT(ctx, r->lines, r->comma_line, MMK_BAD_INPUT,
+    if (t->saw & SAW_BARE_COMMA && t->saw & SAW_PARTING_COMMA)
+        return FAIL_AT(ctx, l, t->comma_line, MMK_BAD_INPUT,
                        "a decimal comma here, but commas part the numbers "
                        "of another line; is a number missing there?");
-    const char *name = r->lines->name;
-    if (r->comma_line)
+    const char *name = l->name;
+    if (t->comma_line)
         log_message(ctx, MMK_NOTE, "%s: read commas as decimal marks", name);
-    if (r->saw & SAW_SEPARATORS)
+    if (t->saw & SAW_SEPARATORS)
         log_message(ctx, MMK_NOTE, "%s: read commas or semicolons as separators", name);
-    if (r->saw & SAW_FLOAT_INDEX)
+    if (t->saw & SAW_FLOAT_INDEX)
         log_message(ctx, MMK_NOTE, "%s: read indices such as 2.0 as whole numbers", name);
     return MMK_OK;
 }
 
-static mmk_status read_all(mmk_context *ctx, reader *r)
+mmk_status entries_judge(mmk_context *ctx, lines *l, const entry_layout *layout,
+                         const entry_tally *tally)
 {
-    lines *l = r->lines;
-    entry_list *list = r->list;
-    mmk_offset expected = r->layout->expected;
-    TRY(entries_reserve(ctx, r->layout, list, 0));
-    if (l->next == l->last)
-        TRY(lines_refill(ctx, l));
-    while (l->next < l->last && (expected < 0 || r->surplus <= 2 * expected + (1 << 20))) {
-        pace_threads(ctx);
-        TRY(read_window(ctx, r));
-        TRY(lines_check_yield(ctx, l, r->surplus + list->count + l->credit));
-        report_progress(ctx, "reading", list->count, expected < 0 ? 0 : expected);
-        if (expected >= 0 && list->count > expected) {
-            r->surplus += list->count - expected;
-            list->count = expected;
-        }
-    }
-    if (expected >= 0 && list->count + r->surplus != expected)
+    mmk_offset expected = layout->expected;
+    if (expected >= 0 && tally->found != expected)
         return FAIL_AT(ctx, l, l->number, MMK_BAD_INPUT,
                        "found %s%" PRId64 " entries, but the size line promises %" PRId64 "; %s",
-                       l->next < l->last ? "more than " : "", list->count + r->surplus, expected,
-                       r->surplus ? "correct it, or remove the extra lines"
-                                  : "is the file cut short?");
-    return judge_spelling(ctx, r);
+                       tally->unfinished ? "more than " : "", tally->found, expected,
+                       tally->found > expected ? "correct it, or remove the extra lines"
+                                               : "is the file cut short?");
+    return judge_spelling(ctx, l, tally);
+}
+
+static mmk_status supply_ones(mmk_context *ctx, entry_list *list)
+{
+    if (!regrow(&list->value, 0, list->capacity, sizeof(double)))
+        return OUT_OF_MEMORY(ctx);
+    for (mmk_offset p = 0; p < list->count; p++)
+        list->value[p] = 1;
+    return MMK_OK;
+}
+
+mmk_status entries_scan(mmk_context *ctx, lines *l, const entry_layout *layout, entry_list *list,
+                        entry_tally *tally)
+{
+    reader r = {.lines = l, .layout = layout, .list = list, .tally = tally};
+    mmk_offset expected = layout->expected;
+    TRY(entries_reserve(ctx, layout, list, 0));
+    if (l->next == l->last)
+        TRY(lines_refill(ctx, l));
+    while (l->next < l->last && (expected < 0 || tally->found <= 3 * expected + (1 << 20))) {
+        pace_threads(ctx);
+        TRY(read_window(ctx, &r));
+        TRY(lines_check_yield(ctx, l, tally->found + l->credit));
+        report_progress(ctx, "reading", list->count, expected < 0 ? 0 : likely_count(layout, list));
+        if (expected >= 0 && list->count > expected)
+            list->count = expected;
+    }
+    tally->unfinished = l->next < l->last;
+    return layout->values > 0 ? MMK_OK : supply_ones(ctx, list);
 }
 
 mmk_status entries_read(mmk_context *ctx, lines *l, const entry_layout *layout, entry_list *list)
 {
     *list = (entry_list){0};
-    reader r = {.lines = l, .layout = layout, .list = list};
-    TRY(read_all(ctx, &r));
-    if (layout->values > 0)
-        return MMK_OK;
-    if (!regrow(&list->value, 0, list->count, sizeof(double)))
-        return OUT_OF_MEMORY(ctx);
-    for (mmk_offset p = 0; p < list->count; p++)
-        list->value[p] = 1;
-    return MMK_OK;
+    entry_tally tally = {0};
+    TRY(entries_scan(ctx, l, layout, list, &tally));
+    return entries_judge(ctx, l, layout, &tally);
 }
 
 void entries_free(entry_list *list)

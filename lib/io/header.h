@@ -4,6 +4,7 @@
 #define MMK_IO_HEADER_H
 
 #include "io/lines.h"
+#include "io/peers.h"
 #include "io/stream.h"
 
 #define HEADER_MARK "%%mmkit "
@@ -45,17 +46,19 @@ void header_declare_body(text *out, const mmk_stream *s);
 typedef struct {
     mmk_offset entries;
     bool sparse;
+    bool skipped; /* it gets no arrays, and its numbers are passed over */
 } claim;
 
-/* Reading; start from {lines, stream, directory}. */
+/* Reading; start from {lines, stream, peers, directory}. */
 typedef struct {
     lines *lines;
     mmk_stream *stream;
-    bool directory;  /* of the binary form: no numbers follow a declaration */
-    bool is_stream;  /* the version line has been seen */
-    text label;      /* for the next attachment */
-    text *continued; /* what a continuation line extends */
-    claim *claims;   /* of each attachment */
+    const peer_group *peers; /* if any, the first reads the slim attachments, and none the rest */
+    bool directory;          /* of the binary form: no numbers follow a declaration */
+    bool is_stream;          /* the version line has been seen */
+    text label;              /* for the next attachment */
+    text *continued;         /* what a continuation line extends */
+    claim *claims;           /* of each attachment */
     claim body_claim;
     bool has_body;
     struct number_line *queue; /* lines of numbers waiting to be parsed in parallel */
@@ -70,6 +73,8 @@ mmk_status header_next_line(mmk_context *ctx, header_reader *h, const char **fir
 /* Give attachment k, or the body for -1, the arrays that it was declared with. Call it only once
  * its data is next, so that memory follows the data and not the claims. */
 mmk_status header_allocate(mmk_context *ctx, header_reader *h, int64_t k);
+/* The runs that attachment k was declared with, for their lengths alone. */
+int header_claimed_runs(const header_reader *h, int64_t k, run runs[3]);
 /* Call once all the numbers are in. */
 mmk_status header_finish(mmk_context *ctx, header_reader *h);
 void header_reader_free(header_reader *h);

@@ -92,7 +92,7 @@ static bool take_word(const char **c, const char *end, const char *word)
     return true;
 }
 
-static mmk_status read_run(mmk_context *ctx, header_reader *h, run whole)
+static mmk_status read_run(mmk_context *ctx, header_reader *h, run whole, bool skipped)
 {
     if (!h->queue && !(h->queue = NEW(QUEUE_SIZE, struct number_line)))
         return OUT_OF_MEMORY(ctx);
@@ -106,13 +106,15 @@ static mmk_status read_run(mmk_context *ctx, header_reader *h, run whole)
         run part = whole;
         if (part.count > run_line_length(part.kind))
             part.count = run_line_length(part.kind);
+        whole.count -= part.count;
+        h->lines->credit += part.count;
+        if (skipped)
+            continue;
         h->queue[h->queued++] =
             (struct number_line){first + strlen(DATA_MARK), end, h->lines->number, part};
         if (h->queued == QUEUE_SIZE)
             TRY(flush_queue(ctx, h));
         whole.first = (char *)whole.first + (size_t)part.count * run_item_size(part.kind);
-        whole.count -= part.count;
-        h->lines->credit += part.count;
     }
     return MMK_OK;
 }
@@ -141,7 +143,7 @@ static mmk_status read_shape(mmk_context *ctx, header_reader *h, const char *c, 
     if (!valid || skip_spaces(c, end) != end || size[0] > MOST_ROWS || size[1] > MOST_ROWS ||
         (layout == 0 ? size[2] != size[0] * size[1] : size[2] > size[0] * size[1]))
         return damaged(ctx, h, h->lines->number, "a declaration makes no sense");
-    *claimed = (claim){(mmk_offset)size[2], layout > 0};
+    *claimed = (claim){.entries = (mmk_offset)size[2], .sparse = layout > 0};
     a->by_columns = layout == 2;
     a->data = (matrix){.rows = (mmk_index)size[a->by_columns],
                        .cols = (mmk_index)size[!a->by_columns],
@@ -163,6 +165,14 @@ mmk_status header_allocate(mmk_context *ctx, header_reader *h, int64_t k)
     return claimed.sparse
                ? matrix_new_sparse(ctx, memory, a->rows, a->cols, claimed.entries, a->field, a)
                : matrix_new_dense(ctx, memory, a->rows, a->cols, a->field, a);
+}
+
+int header_claimed_runs(const header_reader *h, int64_t k, run runs[3])
+{
+    static mmk_offset no_rows[1];
+    matrix shape = h->stream->attachments[k].data;
+    shape.start = h->claims[k].sparse ? no_rows : NULL;
+    return matrix_runs(&shape, h->claims[k].entries, runs);
 }
 
 static mmk_status remember_claim(mmk_context *ctx, header_reader *h, claim claimed)
@@ -198,14 +208,17 @@ static mmk_status read_attachment(mmk_context *ctx, header_reader *h, const char
     TRY(stream_attach(ctx, s, name, &a.data, h->label.length ? h->label.data : NULL, a.by_columns));
     h->label.length = 0;
     h->lines->credit++;
+    claimed.skipped = h->peers && (h->peers->number > 0 || !is_slim_attachment(name));
     TRY(remember_claim(ctx, h, claimed));
     if (h->directory)
         return MMK_OK;
-    TRY(header_allocate(ctx, h, s->attachment_count - 1));
+    if (!claimed.skipped)
+        TRY(header_allocate(ctx, h, s->attachment_count - 1));
     run runs[3];
-    int count = matrix_runs(stream_matrix(s, name), claimed.entries, runs);
+    int count = claimed.skipped ? header_claimed_runs(h, s->attachment_count - 1, runs)
+                                : matrix_runs(stream_matrix(s, name), claimed.entries, runs);
     for (int k = 0; k < count; k++)
-        TRY(read_run(ctx, h, runs[k]));
+        TRY(read_run(ctx, h, runs[k], claimed.skipped));
     return MMK_OK;
 }
 
@@ -294,7 +307,8 @@ mmk_status header_finish(mmk_context *ctx, header_reader *h)
         matrix *a = &s->attachments[k].data;
         for (mmk_index i = 0; a->start && !h->directory && i < a->rows; i++)
             a->start[i + 1] += a->start[i];
-        consistent = consistent && matrix_entries(a) == h->claims[k].entries;
+        consistent =
+            consistent && (h->claims[k].skipped || matrix_entries(a) == h->claims[k].entries);
     }
     if (!consistent)
         return damaged(ctx, h, h->lines->number, "row lengths disagree with a declaration");

@@ -87,7 +87,7 @@ mmk_status lines_take(mmk_context *ctx, lines *l, const char **first, const char
     return MMK_OK;
 }
 
-mmk_status lines_check_yield(mmk_context *ctx, const lines *l, int64_t items)
+mmk_status lines_check_yield(mmk_context *ctx, lines *l, int64_t items)
 {
     if ((l->bytes - (64 << 20)) / 1024 <= items)
         return MMK_OK;
@@ -95,7 +95,10 @@ mmk_status lines_check_yield(mmk_context *ctx, const lines *l, int64_t items)
                    "past the limit of 64 MiB of comments and blank space");
 }
 
-void lines_locate(mmk_context *ctx, const lines *l, int64_t number)
+void lines_locate(mmk_context *ctx, lines *l, int64_t number)
 {
-    set_message(ctx, "%s:%" PRId64 ": %s", l->name, number, ctx->message);
+    if (l->adrift)
+        l->fault = number;
+    else
+        set_message(ctx, "%s:%" PRId64 ": %s", l->name, number, ctx->message);
 }

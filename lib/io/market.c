@@ -9,7 +9,7 @@
 #include "io/assemble.h"
 #include "io/bare.h"
 #include "io/header.h"
-
+#include "io/slice.h"
 #include "io/spelling.h"
 #include "io/validate.h"
 
@@ -17,6 +17,7 @@ enum { MOST_TITLE_LINES = 20 };
 
 typedef struct {
     const read_options *options;
+    const peer_group *peers;
     mmk_stream *stream;
     lines lines;
     header_reader header;
@@ -169,6 +170,49 @@ static mmk_status read_header(mmk_context *ctx, market_reader *m, const char **f
     }
 }
 
+/* What the first peer tells the others of the header. */
+typedef struct {
+    entry_layout layout;
+    bool vector, array, is_stream;
+    symmetry_kind symmetry;
+    value_kind values;
+    int64_t offset, number, credit; /* at the first line of numbers */
+} header_summary;
+
+/* read_header() on the first peer; the others go straight to where it ends. */
+static mmk_status share_header(mmk_context *ctx, market_reader *m, const char **first,
+                               const char **end)
+{
+    lines *l = &m->lines;
+    mmk_stream *s = m->stream;
+    header_summary h;
+    if (peers_is_first(m->peers)) {
+        TRY(read_header(ctx, m, first, end));
+        h = (header_summary){m->layout,
+                             m->vector,
+                             m->array,
+                             m->header.is_stream,
+                             s->symmetry,
+                             s->values,
+                             lines_offset(l, *first),
+                             l->number,
+                             l->credit};
+        return peers_broadcast(ctx, m->peers, &h, sizeof h);
+    }
+    TRY(peers_broadcast(ctx, m->peers, &h, sizeof h));
+    m->layout = h.layout;
+    m->vector = h.vector;
+    m->array = h.array;
+    m->header.is_stream = h.is_stream;
+    s->symmetry = h.symmetry;
+    s->values = h.values;
+    l->number = h.number - 1;
+    l->credit = h.credit;
+    TRY(source_advance(ctx, l->input, h.offset, &l->bytes));
+    TRY(lines_take(ctx, l, first, end));
+    return *first ? MMK_OK : FAIL(ctx, MMK_BAD_INPUT, "%s: changed while it was read", l->name);
+}
+
 static mmk_status parse_size_line(mmk_context *ctx, market_reader *m, const char *first,
                                   const char *end)
 {
@@ -231,7 +275,7 @@ static mmk_status read_without_banner(mmk_context *ctx, market_reader *m, const 
     if (m->titles > 0)
         log_message(ctx, MMK_NOTE, "%s: took the words above line %" PRId64 " for headings",
                     l->name, l->number);
-    return bare_read(ctx, l, first, end, options, m->stream);
+    return bare_read(ctx, l, first, end, options, m->peers, m->stream);
 }
 
 /* Supply a vector's column, and see that integers are such. */
@@ -239,18 +283,19 @@ static mmk_status complete_list(mmk_context *ctx, market_reader *m)
 {
     entry_list *list = &m->list;
     if (m->layout.indices == 1) {
-        if (!(list->index[1] = NEW(list->count, mmk_index)))
+        if (!(list->index[1] = NEW(list->capacity, mmk_index)))
             return OUT_OF_MEMORY(ctx);
         memset(list->index[1], 0, (size_t)list->count * sizeof(mmk_index));
     }
-    for (mmk_offset p = 0; m->stream->values == VALUES_INTEGER && p < list->count; p++) {
-        if (list->value[p] != floor(list->value[p])) {
-            log_message(ctx, MMK_NOTE,
-                        "%s: the banner says integer, but the values are real; "
-                        "read them as they stand",
-                        m->lines.name);
-            m->stream->values = VALUES_ANY;
-        }
+    int64_t fractions = false;
+    for (mmk_offset p = 0; m->stream->values == VALUES_INTEGER && p < list->count; p++)
+        fractions |= list->value[p] != floor(list->value[p]);
+    TRY(peers_combine(ctx, m->peers, PEERS_ANY, &fractions));
+    if (fractions) {
+        log_message(ctx, MMK_NOTE,
+                    "%s: the banner says integer, but the values are real; read them as they stand",
+                    m->lines.name);
+        m->stream->values = VALUES_ANY;
     }
     return MMK_OK;
 }
@@ -267,6 +312,7 @@ static mmk_status build_body(mmk_context *ctx, market_reader *m)
     s->body = (matrix){.rows = m->layout.size[0],
                        .cols = m->layout.size[1],
                        .field = m->layout.values == 2 ? MMK_COMPLEX : MMK_REAL};
+    s->whole = (body_shape){s->body.rows, s->body.cols, !m->array};
     if (s->symmetry == SYMMETRY_HERMITIAN && s->body.field == MMK_REAL)
         s->symmetry = SYMMETRY_SYMMETRIC;
     return m->array ? assemble_dense(ctx, name, &m->list, &s->symmetry, &s->body)
@@ -276,7 +322,7 @@ static mmk_status build_body(mmk_context *ctx, market_reader *m)
 static mmk_status read_parts(mmk_context *ctx, market_reader *m)
 {
     const char *first, *end;
-    TRY(read_header(ctx, m, &first, &end));
+    TRY(share_header(ctx, m, &first, &end));
     if (!m->layout.has_banner)
         return read_without_banner(ctx, m, first, end);
     m->layout.base = m->options->zero_based && !m->header.is_stream ? 0 : 1;
@@ -284,7 +330,7 @@ static mmk_status read_parts(mmk_context *ctx, market_reader *m)
     if (status != MMK_OK)
         lines_locate(ctx, &m->lines, m->lines.number);
     else
-        status = entries_read(ctx, &m->lines, &m->layout, &m->list);
+        status = slice_read(ctx, m->peers, &m->lines, &m->layout, &m->list);
     if (m->header.is_stream && m->lines.unterminated && status <= MMK_BAD_INPUT)
         return FAIL_AT(ctx, &m->lines, m->lines.number, MMK_BAD_INPUT,
                        "the stream is cut short inside a line; did the step that writes it fail?");
@@ -292,10 +338,11 @@ static mmk_status read_parts(mmk_context *ctx, market_reader *m)
     return build_body(ctx, m);
 }
 
-mmk_status market_read(mmk_context *ctx, source *input, const read_options *options, mmk_stream *s)
+mmk_status market_read(mmk_context *ctx, source *input, const read_options *options,
+                       const peer_group *peers, mmk_stream *s)
 {
-    market_reader m = {.options = options, .stream = s};
-    m.header = (header_reader){.lines = &m.lines, .stream = s};
+    market_reader m = {.options = options, .peers = peers, .stream = s};
+    m.header = (header_reader){.lines = &m.lines, .stream = s, .peers = peers};
     mmk_status status = lines_open(ctx, input, &m.lines);
     if (status == MMK_OK)
         status = read_parts(ctx, &m);

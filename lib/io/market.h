@@ -5,6 +5,7 @@
 #include "io/read.h"
 #include "io/source.h"
 
-mmk_status market_read(mmk_context *ctx, source *input, const read_options *options, mmk_stream *s);
+mmk_status market_read(mmk_context *ctx, source *input, const read_options *options,
+                       const peer_group *peers, mmk_stream *s);
 
 #endif

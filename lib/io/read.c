@@ -1,7 +1,12 @@
 #include "io/read.h"
 
+#include <inttypes.h>
+#include <string.h>
+#include <sys/stat.h>
+
 #include "base/threads.h"
 #include "io/archive.h"
+#include "io/assemble.h"
 #include "io/binary.h"
 #include "io/bundle.h"
 #include "io/foreign.h"
@@ -18,31 +23,61 @@ const option read_option_table[] = {
      .help = "the file holds one triangle of a symmetric matrix"},
     {0}};
 
-enum { MOST_LAYERS = 3, TEXT_PEEK = 4096 };
+enum { TEXT_PEEK = 4096 };
 
-/* Take off the compression, and look at what is inside. */
-static mmk_status unwrap(mmk_context *ctx, source **input, const char **bytes, size_t *count)
+static mmk_status refuse_to_share(mmk_context *ctx, const char *name, const char *what)
 {
-    for (int layers = 0;; layers++) {
-        TRY(source_peek(ctx, *input, ARCHIVE_PEEK, bytes, count));
-        bool gzip = is_gzip(*bytes, *count);
-        if (!gzip && !is_other_compression(*bytes, *count))
-            return MMK_OK;
-        if (layers == MOST_LAYERS)
-            return FAIL(ctx, MMK_TOO_LARGE, "%s: compressed more than %d times over",
-                        (*input)->name, MOST_LAYERS);
-        TRY(gzip ? source_push_gzip(ctx, input) : source_push_archive(ctx, input, false));
-    }
+    return FAIL(ctx, MMK_BAD_INPUT,
+                "%s: several ranks cannot each read a share of %s; save it first with "
+                "mmconvert -B -o FILE",
+                name, what);
 }
 
 static mmk_status read_text(mmk_context *ctx, source **input, const read_options *options,
-                            mmk_stream *s)
+                            const peer_group *peers, mmk_stream *s)
 {
     const char *bytes;
     size_t count;
     TRY(source_decode_text(ctx, input));
     TRY(source_peek(ctx, *input, TEXT_PEEK, &bytes, &count));
-    return (harwell_recognised(bytes, count) ? harwell_read : market_read)(ctx, *input, options, s);
+    if (!harwell_recognised(bytes, count))
+        return market_read(ctx, *input, options, peers, s);
+    return peers ? refuse_to_share(ctx, (*input)->name, "a Harwell-Boeing file")
+                 : harwell_read(ctx, *input, options, s);
+}
+
+static bool wants_none(const char *name)
+{
+    (void)name;
+    return false;
+}
+
+/* Remove what was declared and then passed over. */
+static void forget_unread(mmk_context *ctx, const char *name, const peer_group *peers,
+                          mmk_stream *s)
+{
+    if (stream_attachment(s, "precond"))
+        log_message(ctx, MMK_NOTE,
+                    "%s: the stored preconditioner is built for one process, and is not used",
+                    name);
+    stream_keep(s, peers->number == 0 ? is_slim_attachment : wants_none);
+    if (peers->number > 0) {
+        text_free(&s->comments);
+        text_free(&s->history);
+        s->structure[0] = '\0';
+    }
+}
+
+/* From each peer's columns of an array to its rows. */
+static mmk_status trade_columns(mmk_context *ctx, const char *name, const peer_group *peers,
+                                mmk_stream *s)
+{
+    entry_list list = {.count = matrix_entries(&s->body), .value = s->body.value, .peers = peers};
+    s->body = (matrix){.rows = s->whole.rows, .cols = s->whole.cols, .field = s->body.field};
+    mmk_status status =
+        assemble_dense(ctx, name, &list, &(symmetry_kind){SYMMETRY_GENERAL}, &s->body);
+    entries_free(&list);
+    return status;
 }
 
 static mmk_status validate(mmk_context *ctx, const char *name, mmk_stream *s)
@@ -63,17 +98,20 @@ static mmk_status validate(mmk_context *ctx, const char *name, mmk_stream *s)
 }
 
 static mmk_status read_by_content(mmk_context *ctx, source **input, const read_options *options,
-                                  bool member, mmk_stream **stream)
+                                  bool member, const peer_group *peers, mmk_stream **stream)
 {
     const char *bytes, *name = (*input)->name;
     size_t count;
-    TRY(unwrap(ctx, input, &bytes, &count));
+    TRY(source_unwrap(ctx, input));
+    TRY(source_peek(ctx, *input, ARCHIVE_PEEK, &bytes, &count));
     if (count == 0)
         return FAIL(ctx, MMK_BAD_INPUT,
                     "%s: empty, but a matrix was expected; did the step that "
                     "writes it fail?",
                     name);
     TRY(refuse_foreign(ctx, name, bytes, count));
+    if (peers && is_bundle(bytes, count))
+        return refuse_to_share(ctx, name, "a tar or zip file");
     if (is_bundle(bytes, count))
         return member
                    ? FAIL(ctx, MMK_BAD_INPUT, "%s: an archive inside an archive; unpack it", name)
@@ -81,21 +119,71 @@ static mmk_status read_by_content(mmk_context *ctx, source **input, const read_o
     TRY(stream_new(ctx, stream));
     mmk_stream *s = *stream;
     s->binary = binary_recognised(bytes, count);
-    TRY(s->binary ? binary_read(ctx, *input, s) : read_text(ctx, input, options, s));
-    return validate(ctx, name, s);
+    s->shared = peers != NULL;
+    TRY(s->binary ? binary_read(ctx, *input, peers, s) : read_text(ctx, input, options, peers, s));
+    if (peers)
+        forget_unread(ctx, name, peers, s);
+    TRY(validate(ctx, name, s));
+    return peers && !s->body.start ? trade_columns(ctx, name, peers, s) : MMK_OK;
 }
 
-mmk_status read_source(mmk_context *ctx, source **input, const read_options *options, bool member,
-                       mmk_stream **stream)
+static mmk_status conclude(mmk_context *ctx, mmk_status status, mmk_stream **stream)
 {
-    *stream = NULL;
-    mmk_status status = read_by_content(ctx, input, options, member, stream);
     restore_threads(ctx);
     if (status != MMK_OK) {
         mmk_stream_free(*stream);
         *stream = NULL;
     }
     return status;
+}
+
+mmk_status read_source(mmk_context *ctx, source **input, const read_options *options, bool member,
+                       mmk_stream **stream)
+{
+    *stream = NULL;
+    return conclude(ctx, read_by_content(ctx, input, options, member, NULL, stream), stream);
+}
+
+/* The file is looked at before it is opened, since opening a pipe may wait for ever. */
+static mmk_status open_together(mmk_context *ctx, const char *path, const peer_group *peers,
+                                source **input)
+{
+    struct stat file = {0};
+    if (!path || strcmp(path, "-") == 0)
+        return refuse_to_share(ctx, "standard input", "a pipe");
+    if (stat(path, &file) == 0 && !S_ISREG(file.st_mode) && !S_ISDIR(file.st_mode))
+        return refuse_to_share(ctx, path, "a pipe or device");
+    mmk_status status = source_open(ctx, path, input);
+    if (status == MMK_BAD_INPUT && peers->number > 0)
+        return FAIL(ctx, status, "rank %d: %s; every rank must see the file", peers->number,
+                    ctx->message);
+    TRY(status);
+    int64_t size = file.st_size;
+    TRY(peers_broadcast(ctx, peers, &size, sizeof size));
+    if (size != file.st_size)
+        return FAIL(ctx, MMK_BAD_INPUT,
+                    "%s: rank %d sees %" PRId64 " bytes, but rank 0 sees %" PRId64
+                    "; every rank must see the same file",
+                    path, peers->number, (int64_t)file.st_size, size);
+    return peers_agree(ctx, peers, MMK_OK);
+}
+
+mmk_status read_share(mmk_context *ctx, const char *path, const read_options *options,
+                      const peer_group *peers, mmk_stream **stream)
+{
+    source *input = NULL;
+    *stream = NULL;
+    mmk_status status = open_together(ctx, path, peers, &input);
+    if (status == MMK_OK)
+        status = read_by_content(ctx, &input, options, false, peers, stream);
+    status = peers_agree(ctx, peers, status);
+    if (status == MMK_OK && input && input->below)
+        log_message(ctx, MMK_NOTE,
+                    "%s: every rank had to decode what comes before its share; the output of "
+                    "mmconvert -B is faster to read",
+                    path);
+    source_close(input);
+    return conclude(ctx, status, stream);
 }
 
 mmk_status read_path(mmk_context *ctx, const char *path, const read_options *options,

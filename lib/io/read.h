@@ -2,6 +2,7 @@
 #ifndef MMK_IO_READ_H
 #define MMK_IO_READ_H
 
+#include "io/peers.h"
 #include "io/source.h"
 #include "io/stream.h"
 
@@ -23,6 +24,12 @@ mmk_status read_path(mmk_context *ctx, const char *path, const read_options *opt
 /* This adds layers to *input, which the caller closes. A `member` of a bundle cannot be one. */
 mmk_status read_source(mmk_context *ctx, source **input, const read_options *options, bool member,
                        mmk_stream **stream);
+
+/* Read a regular file together. Each peer gets its rows of the body, sparse, and all get the same
+ * status. Only the first gets the comments, the history and the slim attachments; the others, such
+ * as a stored preconditioner, are passed over unchecked. Heed only the first one's log. */
+mmk_status read_share(mmk_context *ctx, const char *path, const read_options *options,
+                      const peer_group *peers, mmk_stream **stream);
 
 /* Read right-hand sides or starting vectors as a dense matrix with n rows. A single row of n
  * numbers is taken as a column. A file that has them attached as `name` gives those. */

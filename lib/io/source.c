@@ -5,6 +5,7 @@
 #include <poll.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 typedef struct {
@@ -123,6 +124,35 @@ mmk_status source_read(mmk_context *ctx, source *s, void *out, size_t size, size
             source_skip(s, got);
         }
         *count += got;
+    }
+    return MMK_OK;
+}
+
+static mmk_status seek_forward(mmk_context *ctx, source *s, int64_t size, int64_t *count)
+{
+    int fd = ((file_source *)s)->fd;
+    struct stat file;
+    if (fstat(fd, &file) == 0) {
+        int64_t left = file.st_size > s->produced ? file.st_size - s->produced : 0;
+        size = size < left ? size : left;
+        s->produced += size;
+        *count += size;
+        if (lseek(fd, size, SEEK_CUR) >= 0)
+            return MMK_OK;
+    }
+    return FAIL(ctx, MMK_BAD_INPUT, "%s: cannot seek: %s", s->name, strerror(errno));
+}
+
+mmk_status source_advance(mmk_context *ctx, source *s, int64_t size, int64_t *count)
+{
+    *count = 0;
+    for (size_t got = 1; *count < size && got > 0; *count += (int64_t)got) {
+        if (s->begin == s->end && s->produce == produce_from_file)
+            return seek_forward(ctx, s, size - *count, count);
+        const char *bytes;
+        TRY(source_peek(ctx, s, 1, &bytes, &got));
+        got = (int64_t)got < size - *count ? got : (size_t)(size - *count);
+        source_skip(s, got);
     }
     return MMK_OK;
 }

@@ -33,6 +33,9 @@ mmk_status source_read(mmk_context *ctx, source *s, void *out, size_t size, size
 mmk_status source_peek(mmk_context *ctx, source *s, size_t wanted, const char **bytes,
                        size_t *count);
 void source_skip(source *s, size_t count);
+/* Move on by `size` bytes, or all that are left: by seeking, if no layer has to decode them. The
+ * file must be a regular one. */
+mmk_status source_advance(mmk_context *ctx, source *s, int64_t size, int64_t *count);
 
 /* Put a zeroed layer of `size` bytes on top of *s, which may be NULL. */
 mmk_status source_push(mmk_context *ctx, source **s, size_t size);

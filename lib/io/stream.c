@@ -39,6 +39,11 @@ void stream_set_body(mmk_stream *s, matrix *body)
     *body = (matrix){0};
 }
 
+body_shape stream_shape(const mmk_stream *s)
+{
+    return s->shared ? s->whole : (body_shape){s->body.rows, s->body.cols, s->body.start != NULL};
+}
+
 /* The slot that holds `name`, or the vacant one where it would go. The hash is FNV-1a. */
 static int64_t *find_slot(const mmk_stream *s, const char *name)
 {
@@ -171,11 +176,25 @@ void stream_drop(mmk_context *ctx, mmk_stream *s, const char *name, const char *
         log_message(ctx, MMK_NOTE, "dropped %s, which %s", name, reason);
 }
 
+void stream_keep(mmk_stream *s, bool (*wanted)(const char *name))
+{
+    int64_t kept = 0;
+    for (int64_t k = 0; k < s->attachment_count; k++) {
+        if (wanted(s->attachments[k].name))
+            s->attachments[kept++] = s->attachments[k];
+        else
+            attachment_free(&s->attachments[k]);
+    }
+    s->attachment_count = kept;
+    if (s->slots)
+        rebuild_slots(s);
+}
+
 mmk_index stream_label_count(const mmk_stream *s, const char *name)
 {
     const mmk_index *label = stream_values(s, name);
     mmk_index count = 0;
-    for (mmk_index i = 0; label && i < s->body.rows; i++)
+    for (mmk_index i = 0, n = label ? stream_shape(s).rows : 0; i < n; i++)
         count = label[i] < count ? count : label[i] + 1;
     return count;
 }
@@ -199,9 +218,10 @@ mmk_status stream_record(mmk_context *ctx, mmk_stream *s, const char *command, c
 mmk_status stream_require_square(mmk_context *ctx, mmk_stream *s)
 {
     const matrix *a = &s->body;
-    if (a->rows != a->cols || a->rows == 0)
-        return FAIL(ctx, MMK_BAD_INPUT, "the matrix is %d x %d, but this step needs %s", a->rows,
-                    a->cols, a->rows == a->cols ? "at least one row" : "a square one");
+    body_shape shape = stream_shape(s);
+    if (shape.rows != shape.cols || shape.rows == 0)
+        return FAIL(ctx, MMK_BAD_INPUT, "the matrix is %d x %d, but this step needs %s", shape.rows,
+                    shape.cols, shape.rows == shape.cols ? "at least one row" : "a square one");
     matrix converted;
     if (a->field == MMK_INTEGER) {
         TRY(matrix_copy(ctx, NULL, a, MMK_REAL, &converted));

@@ -19,6 +19,11 @@ typedef struct {
 /* What a file said of values that are held as real numbers. */
 typedef enum { VALUES_ANY, VALUES_INTEGER, VALUES_PATTERN } value_kind;
 
+typedef struct {
+    mmk_index rows, cols;
+    bool sparse;
+} body_shape;
+
 struct mmk_stream {
     matrix body;            /* with both triangles; real or complex, except from mmk_get() */
     symmetry_kind symmetry; /* the banner */
@@ -32,6 +37,9 @@ struct mmk_stream {
     bool cover; /* the body is one, from mmk_get(): its plain form has a block on each line */
     bool lists; /* the body is a cover's lists, as from bare_read() */
 
+    bool shared;      /* the body is a part, from read_share(), */
+    body_shape whole; /* of a matrix that its file gives so */
+
     attachment *attachments;
     int64_t attachment_count, attachment_capacity;
     int64_t *slots; /* a hash table of twice the capacity: position + 1, or 0 if vacant */
@@ -41,6 +49,9 @@ struct mmk_stream {
 mmk_status stream_new(mmk_context *ctx, mmk_stream **stream);
 /* Replace the body, taking over its arrays. */
 void stream_set_body(mmk_stream *s, matrix *body);
+
+/* That of the whole, if the body is a share. */
+body_shape stream_shape(const mmk_stream *s);
 
 /* NULL if absent. The pointers last until the next change to the attachments. */
 const attachment *stream_attachment(const mmk_stream *s, const char *name);
@@ -59,6 +70,8 @@ mmk_status stream_attach_schur(mmk_context *ctx, mmk_stream *s, matrix *data,
 
 /* Remove `name` and every "name.*". With a reason, note the loss: "dropped NAME, which REASON". */
 void stream_drop(mmk_context *ctx, mmk_stream *s, const char *name, const char *reason);
+/* Remove, in silence, every attachment whose name is not wanted. */
+void stream_keep(mmk_stream *s, bool (*wanted)(const char *name));
 /* Whether `name` is `family` or "family.*". */
 bool name_in_family(const char *name, const char *family);
 

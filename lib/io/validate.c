@@ -181,22 +181,30 @@ static const struct {
     {"solution", EACH_COLUMN, is_vectors, "an array of finite numbers with a row for each unknown"},
 };
 
+bool is_slim_attachment(const char *name)
+{
+    for (size_t k = 0; k < sizeof rules / sizeof *rules; k++)
+        if (strcmp(name, rules[k].name) == 0)
+            return true;
+    return false;
+}
+
 /* -1 if the stream can have no such attachment. */
 static mmk_index rows_wanted(const mmk_stream *s, extent rows)
 {
-    const matrix *body = &s->body;
+    body_shape body = stream_shape(s);
     if (rows == EACH_BLOCK)
         return stream_attachment(s, "blocks") ? stream_label_count(s, "blocks") : -1;
-    if (rows == EACH_OF_SQUARE && (!body->start || body->rows != body->cols))
+    if (rows == EACH_OF_SQUARE && (!body.sparse || body.rows != body.cols))
         return -1;
-    return rows == EACH_ROW ? body->rows : body->cols;
+    return rows == EACH_ROW ? body.rows : body.cols;
 }
 
 mmk_index constraint_count(const mmk_stream *s)
 {
     const mmk_index *field = stream_values(s, "fields");
     mmk_index count = field ? 0 : -1;
-    for (mmk_index j = 0; field && j < s->body.cols; j++)
+    for (mmk_index j = 0, n = field ? stream_shape(s).cols : 0; j < n; j++)
         count += field[j];
     return count;
 }
@@ -249,7 +257,7 @@ mmk_status validate_attachments(mmk_context *ctx, const mmk_stream *s)
     if (first_bad < count)
         return FAIL(ctx, MMK_BAD_INPUT, "attachment %s has an index out of range or out of order",
                     s->attachments[first_bad].name);
-    mmk_index *work = NEW(s->body.cols, mmk_index);
+    mmk_index *work = NEW(stream_shape(s).cols, mmk_index);
     mmk_status status = work ? check_meanings(ctx, s, work) : OUT_OF_MEMORY(ctx);
     free(work);
     return status;
@@ -258,7 +266,8 @@ mmk_status validate_attachments(mmk_context *ctx, const mmk_stream *s)
 mmk_status validate_body(mmk_context *ctx, const mmk_stream *s)
 {
     const matrix *a = &s->body;
-    if (!is_well_formed(a) || (s->symmetry != SYMMETRY_GENERAL && a->rows != a->cols))
+    body_shape shape = stream_shape(s);
+    if (!is_well_formed(a) || (s->symmetry != SYMMETRY_GENERAL && shape.rows != shape.cols))
         return FAIL(ctx, MMK_BAD_INPUT, "the matrix has an index out of range or out of order");
     if (a->field != MMK_INTEGER && !is_finite(a))
         return FAIL(ctx, MMK_BAD_INPUT, "the matrix has an entry that is not finite");

@@ -19,6 +19,9 @@ mmk_status validate_attachments(mmk_context *ctx, const mmk_stream *s);
 /* For a body that was copied in as it stood, not assembled from entries. */
 mmk_status validate_body(mmk_context *ctx, const mmk_stream *s);
 
+/* Whether this is a known attachment that grows with the rows, not with the entries. */
+bool is_slim_attachment(const char *name);
+
 /* The unknowns in field 2, or -1 if the stream has no fields. */
 mmk_index constraint_count(const mmk_stream *s);
 

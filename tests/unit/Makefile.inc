@@ -4,6 +4,8 @@ if HAVE_CMOCKA
 check_LTLIBRARIES += tests/unit/libsupport.la
 endif
 tests_unit_libsupport_la_SOURCES = \
+    tests/unit/crowd.c \
+    tests/unit/crowd.h \
     tests/unit/dense.c \
     tests/unit/inputs.c \
     tests/unit/preconditioners.h \
@@ -12,7 +14,7 @@ tests_unit_libsupport_la_SOURCES = \
     tests/unit/streams.h \
     tests/unit/support.c \
     tests/unit/support.h
-UNIT_LIBS = tests/unit/libsupport.la $(CORE_LIBS) -lcmocka
+UNIT_LIBS = tests/unit/libsupport.la $(CORE_LIBS) -lcmocka -lpthread
 UNIT_COMPLEX = $(AM_CPPFLAGS) -DMMK_COMPLEX_SCALAR
 
 unit_tests += tests/unit/test_allocation
@@ -48,6 +50,9 @@ tests_unit_test_round_trip_LDADD = $(UNIT_LIBS)
 
 unit_tests += tests/unit/test_scale
 tests_unit_test_scale_LDADD = $(UNIT_LIBS)
+
+unit_tests += tests/unit/test_share
+tests_unit_test_share_LDADD = $(UNIT_LIBS)
 
 unit_tests += tests/unit/test_spec
 tests_unit_test_spec_LDADD = $(UNIT_LIBS)

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "color/columns.h"
+#include "crowd.h"
 #include "order/separator.h"
 #include "support.h"
 
@@ -179,6 +180,29 @@ static mmk_status cavity_flow(mmk_context *ctx, trial *p)
     return mmk_solve(ctx, p->stream, NULL, &p->solution);
 }
 
+static mmk_status take_last_share(mmk_context *ctx, const char *path, mmk_stream **last)
+{
+    mmk_stream *shares[3];
+    TRY(read_as_crowd(ctx, SETTINGS(path, path, path), &(read_options){0}, 3, shares));
+    mmk_stream_free(shares[0]);
+    mmk_stream_free(shares[1]);
+    mmk_stream_free(*last);
+    *last = shares[2];
+    return MMK_OK;
+}
+
+static mmk_status read_in_shares(mmk_context *ctx, trial *p)
+{
+    TRY(take_last_share(ctx, p->input, &p->solution));
+    TRY(mmk_read(ctx, p->input, NULL, &p->stream));
+    if (p->stream->body.start) {
+        TRY(mmk_order_rcm(ctx, p->stream, NULL));
+        TRY(mmk_precondition(ctx, p->stream, SETTINGS(p->spec)));
+    }
+    TRY(mmk_write(ctx, p->stream, p->file, SETTINGS(p->form)));
+    return take_last_share(ctx, p->file, &p->solution);
+}
+
 static void fail_each(fixture *t, mmk_status (*steps)(mmk_context *, trial *), trial plan)
 {
     char file[] = "allocation-XXXXXX.gz";
@@ -321,6 +345,18 @@ static void a_bundle(void **state)
 #endif
 }
 
+static void shares_of_a_file(void **state)
+{
+    fail_each(*state, read_in_shares,
+              (trial){.input = sample(*state, "cases/symmetric-both-halves.mtx"),
+                      "precond=jacobi",
+                      "binary"});
+    fail_each(*state, read_in_shares,
+              (trial){.input = sample(*state, "cases/rhs-row-vector.mtx"),
+                      "no preconditioner",
+                      "binary"});
+}
+
 int main(void)
 {
     wrap_suitesparse();
@@ -332,6 +368,7 @@ int main(void)
                                        UNIT_TEST(incomplete_factorisations),
                                        UNIT_TEST(stripes_and_lines),
                                        UNIT_TEST(a_bundle),
+                                       UNIT_TEST(shares_of_a_file),
                                        UNIT_TEST(levels_and_colors),
                                        UNIT_TEST(eigenvalues),
                                        UNIT_TEST(low_rank_methods),

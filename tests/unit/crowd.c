@@ -1,0 +1,164 @@
+#include "crowd.h"
+
+#include <pthread.h>
+#include <semaphore.h>
+
+typedef enum { AGREEING, BROADCASTING, COMBINING, EXCHANGING } business;
+
+typedef struct {
+    peer_group group;
+    mmk_context *ctx;
+    const char *path;
+    const read_options *options;
+    mmk_stream **share;
+    sem_t turn;
+    mmk_status agreed, result;
+    bool gone;
+    business business; /* and what it shows the others meanwhile: */
+    int64_t value;
+    const void *bytes;
+    const int64_t *counts;
+} peer;
+
+static peer crowd[MOST_PEERS];
+static int crowd_size;
+static _Thread_local peer *self;
+
+static void insist(bool condition, const char *fault)
+{
+    if (!condition) {
+        fprintf(stderr, "%s: %s\n", crowd[0].path, fault);
+        abort();
+    }
+}
+
+static void hand_on(void)
+{
+    sem_post(&crowd[(self->group.number + 1) % crowd_size].turn);
+}
+
+static void let_the_others_run(void)
+{
+    hand_on();
+    sem_wait(&self->turn);
+}
+
+static void meet(business about, int64_t value, const void *bytes)
+{
+    self->business = about;
+    self->value = value;
+    self->bytes = bytes;
+    let_the_others_run();
+    for (int k = 0; k < crowd_size; k++)
+        insist(!crowd[k].gone && crowd[k].business == about, "the peers are out of step");
+}
+
+static mmk_status agree(mmk_context *ctx, mmk_status status)
+{
+    if (self->agreed != MMK_OK)
+        return self->agreed;
+    meet(AGREEING, status, ctx->message);
+    for (int k = 0; k < crowd_size && self->agreed == MMK_OK; k++)
+        if ((self->agreed = (mmk_status)crowd[k].value) != MMK_OK)
+            set_message(ctx, "%s", (const char *)crowd[k].bytes);
+    let_the_others_run();
+    return self->agreed;
+}
+
+static void broadcast(void *bytes, size_t size)
+{
+    meet(BROADCASTING, 0, bytes);
+    memmove(bytes, crowd[0].bytes, size);
+    let_the_others_run();
+}
+
+static int64_t combine(combination how, int64_t value)
+{
+    meet(COMBINING, value, NULL);
+    int64_t result = how == PEERS_SUM || how == PEERS_BEFORE ? 0 : value;
+    for (int k = 0; k < (how == PEERS_BEFORE ? self->group.number : crowd_size); k++) {
+        int64_t x = crowd[k].value;
+        if (how == PEERS_LEAST || how == PEERS_MOST)
+            result = (x < result) == (how == PEERS_LEAST) ? x : result;
+        else
+            result = how == PEERS_ANY ? result | x : result + x;
+    }
+    let_the_others_run();
+    return result;
+}
+
+static mmk_status exchange(mmk_context *ctx, const void *items, const int64_t *counts, size_t size,
+                           void **received, int64_t *received_count)
+{
+    int me = self->group.number;
+    self->counts = counts;
+    meet(EXCHANGING, 0, items);
+    *received_count = 0;
+    for (int k = 0; k < crowd_size; k++)
+        *received_count += crowd[k].counts[me];
+    char *to = *received = allocate(*received_count, size);
+    for (int k = 0; to && k < crowd_size; k++) {
+        const char *from = crowd[k].bytes;
+        for (int before = 0; before < me; before++)
+            from += (size_t)crowd[k].counts[before] * size;
+        to = mempcpy(to, from, (size_t)crowd[k].counts[me] * size);
+    }
+    let_the_others_run();
+    return agree(ctx, to ? MMK_OK : OUT_OF_MEMORY(ctx));
+}
+
+mmk_index crowd_first(mmk_index n, int peer_number, int count)
+{
+    return (mmk_index)((int64_t)n * peer_number / count);
+}
+
+static mmk_index first(mmk_index n, int peer_number)
+{
+    return crowd_first(n, peer_number, crowd_size);
+}
+
+static int owner(mmk_index n, mmk_index i, int count)
+{
+    int k = 0;
+    while (crowd_first(n, k + 1, count) <= i)
+        k++;
+    return k;
+}
+
+static void *take_part(void *argument)
+{
+    self = argument;
+    sem_wait(&self->turn);
+    self->result = read_share(self->ctx, self->path, self->options, &self->group, self->share);
+    self->gone = true;
+    hand_on();
+    return NULL;
+}
+
+mmk_status read_as_crowd(mmk_context *ctx, const char *const *paths, const read_options *options,
+                         int count, mmk_stream **shares)
+{
+    mmk_context silent[MOST_PEERS];
+    pthread_t threads[MOST_PEERS];
+    crowd_size = count;
+    for (int k = 0; k < count; k++) {
+        silent[k] = worker_context();
+        crowd[k] = (peer){.group = {k, count, first, owner, agree, broadcast, combine, exchange},
+                          .ctx = k == 0 ? ctx : &silent[k],
+                          .path = paths[k],
+                          .options = options,
+                          .share = &shares[k]};
+        sem_init(&crowd[k].turn, 0, 0);
+        insist(pthread_create(&threads[k], NULL, take_part, &crowd[k]) == 0, "no thread");
+    }
+    sem_post(&crowd[0].turn);
+    for (int k = 0; k < count; k++)
+        pthread_join(threads[k], NULL);
+    for (int k = 0; k < count; k++) {
+        sem_destroy(&crowd[k].turn);
+        insist(crowd[k].result == crowd[0].result &&
+                   (crowd[k].result == MMK_OK || strcmp(crowd[k].ctx->message, ctx->message) == 0),
+               "the peers end with different verdicts");
+    }
+    return crowd[0].result;
+}

@@ -1,0 +1,47 @@
+/* The reader does the sharing; this gives it MPI to talk with. */
+#include "input.h"
+
+#include "ranks.h"
+
+static void broadcast(void *bytes, size_t size)
+{
+    MPI_Bcast(bytes, (int)size, MPI_BYTE, 0, MPI_COMM_WORLD);
+}
+
+static int64_t combine(combination how, int64_t value)
+{
+    int64_t result;
+    if (how == PEERS_BEFORE) {
+        MPI_Scan(&value, &result, 1, MPI_INT64_T, MPI_SUM, MPI_COMM_WORLD);
+        return result - value;
+    }
+    const MPI_Op operations[] = {[PEERS_SUM] = MPI_SUM,
+                                 [PEERS_LEAST] = MPI_MIN,
+                                 [PEERS_MOST] = MPI_MAX,
+                                 [PEERS_ANY] = MPI_BOR};
+    MPI_Allreduce(&value, &result, 1, MPI_INT64_T, operations[how], MPI_COMM_WORLD);
+    return result;
+}
+
+mmk_status input_read(mmk_context *ctx, const char *path, const read_options *options,
+                      mmk_stream **stream)
+{
+    const peer_group ranks = {.number = rank_number(),
+                              .count = rank_count(),
+                              .first = even_first,
+                              .owner = even_owner,
+                              .agree = ranks_agree,
+                              .broadcast = broadcast,
+                              .combine = combine,
+                              .exchange = ranks_exchange};
+    mmk_status status = ranks.count > 1 ? read_share(ctx, path, options, &ranks, stream)
+                                        : read_path(ctx, path, options, stream);
+    if (status == MMK_OK)
+        status = stream_require_square(ctx, *stream);
+    status = ranks_agree(ctx, status);
+    if (status != MMK_OK) {
+        mmk_stream_free(*stream);
+        *stream = NULL;
+    }
+    return status;
+}

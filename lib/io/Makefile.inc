@@ -16,6 +16,7 @@ plain_sources += \
     lib/io/peers.h \
     lib/io/put.c lib/io/put.h lib/io/put_cover.c \
     lib/io/read.c lib/io/read.h \
+    lib/io/repeats.c lib/io/repeats.h \
     lib/io/route.c lib/io/route.h \
     lib/io/sink.c lib/io/sink.h \
     lib/io/slice.c lib/io/slice.h \

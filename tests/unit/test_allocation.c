@@ -221,6 +221,7 @@ static void fail_each(fixture *t, mmk_status (*steps)(mmk_context *, trial *), t
         countdown = -1;
         if (k < 0) {
             CHECK_OK(t, status);
+            CHECK(t, p.solution);
             CHECK_OK(t, matrix_copy(t->ctx, &t->memory, &p.solution->body, p.solution->body.field,
                                     &expected));
         } else if (status == MMK_OK) {

@@ -49,7 +49,8 @@ static mmk_status compare(fixture *t, const char *what, const char *path, read_o
     begin_case(t, "%s, alone", what);
     mmk_status status = read_path(t->ctx, path, &options, &whole);
     const char *said =
-        formatted(t, "%s", status == MMK_OK ? text_string(&t->log) : t->ctx->message);
+        arena_string(&t->memory, status == MMK_OK ? text_string(&t->log) : t->ctx->message);
+    CHECK(t, said);
     if (status == MMK_OK)
         CHECK_OK(t, matrix_view_sparse(t->ctx, &t->memory, &whole->body, &sparse));
     for (int count = 2; count <= MOST_PEERS; count += count - 1) {

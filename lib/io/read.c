@@ -52,16 +52,23 @@ static bool wants_none(const char *name)
     return false;
 }
 
-/* Remove what was declared and then passed over. */
-static void forget_unread(mmk_context *ctx, const char *name, const peer_group *peers,
-                          mmk_stream *s)
+void read_keep_slim(mmk_context *ctx, const char *name, mmk_stream *s)
 {
     if (stream_attachment(s, "precond"))
         log_message(ctx, MMK_NOTE,
                     "%s: the stored preconditioner is built for one process, and is not used",
                     name);
-    stream_keep(s, peers->number == 0 ? is_slim_attachment : wants_none);
+    stream_keep(s, is_slim_attachment);
+    arena_free(&s->stored);
+}
+
+/* Remove what was declared and then passed over. */
+static void forget_unread(mmk_context *ctx, const char *name, const peer_group *peers,
+                          mmk_stream *s)
+{
+    read_keep_slim(ctx, name, s);
     if (peers->number > 0) {
+        stream_keep(s, wants_none);
         text_free(&s->comments);
         text_free(&s->history);
         s->structure[0] = '\0';

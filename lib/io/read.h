@@ -31,6 +31,9 @@ mmk_status read_source(mmk_context *ctx, source **input, const read_options *opt
 mmk_status read_share(mmk_context *ctx, const char *path, const read_options *options,
                       const peer_group *peers, mmk_stream **stream);
 
+/* Drop the attachments that read_share() would pass over. */
+void read_keep_slim(mmk_context *ctx, const char *name, mmk_stream *s);
+
 /* Read right-hand sides or starting vectors as a dense matrix with n rows. A single row of n
  * numbers is taken as a column. A file that has them attached as `name` gives those. */
 mmk_status read_vectors(mmk_context *ctx, const char *path, const char *name, mmk_index n,

@@ -22,7 +22,7 @@
 /* y = the operator times x; the two do not overlap. */
 typedef void linear_map(mmk_context *ctx, void *data, const scalar *x, scalar *y);
 
-typedef struct {
+typedef struct krylov_system {
     void *data;
     linear_map *a, *m; /* A, and the right preconditioner M^-1 */
     linear_map *am;    /* A M^-1 if that is cheaper than the two in turn, or NULL */
@@ -32,16 +32,6 @@ typedef struct {
                     const scalar *r);
     bool wants_iterates; /* GMRES then forms d at steps 1, 2, 4, 8, ... */
 } krylov_system;
-
-typedef enum {
-    RUN_STOPPED,      /* by the monitor */
-    RUN_RESTART,      /* a cycle is over, or a recurrence needs a fresh start */
-    RUN_SINGULAR,     /* A M^-1 maps some vector to nothing */
-    RUN_INDEFINITE_A, /* for CG */
-    RUN_INDEFINITE_M, /* for CG and MINRES */
-    RUN_NOT_FINITE,
-    RUN_OUT_OF_MEMORY
-} run_outcome;
 
 enum { MOST_WORK_VECTORS = 6 };
 

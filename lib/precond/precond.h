@@ -60,7 +60,7 @@ typedef struct precond {
     void *state;
 
     /* Set by the method. */
-    mmk_offset entries;        /* stored numbers */
+    mmk_offset entries;        /* stored numbers, or -1 if unknown */
     bool exact;                /* M = A */
     bool symmetric;            /* M is Hermitian if A is */
     bool definite;             /* M is positive definite whatever A is */

@@ -73,8 +73,8 @@ static void log_repairs(mmk_context *ctx, mmk_log_level level, const precond *m,
                  row_names);
 }
 
-static void log_treatment(mmk_context *ctx, mmk_log_level level, const precond *m,
-                          const mmk_index *row_names, bool splitting)
+void precond_log_treatment(mmk_context *ctx, mmk_log_level level, const precond *m,
+                           const mmk_index *row_names, bool splitting)
 {
     if (m->method->complete)
         log_list(ctx, level,
@@ -137,7 +137,7 @@ bool stream_was_matched(const mmk_stream *s)
 static void find_ordering(const mmk_stream *s, precond_setup *setup)
 {
     const mmk_index *rows = stream_values(s, "row-perm"), *columns = stream_values(s, "col-perm");
-    bool rows_moved = !permutations_agree(s->body.rows, rows, columns);
+    bool rows_moved = !permutations_agree(stream_shape(s).rows, rows, columns);
     setup->ordered = columns;
     for (const char *line = text_string(&s->history); *line; line += strcspn(line, "\n") + 1) {
         if (starts_with(line, "mmorder-")) {
@@ -168,7 +168,7 @@ mmk_status precond_build_splitting(mmk_context *ctx, const spec *wanted, const p
     mmk_status status = precond_build(ctx, wanted, setup, m);
     blas_set_threads(before);
     if (status == MMK_OK)
-        log_treatment(ctx, MMK_WARNING, *m, setup->row_names, true);
+        precond_log_treatment(ctx, MMK_WARNING, *m, setup->row_names, true);
     return status;
 }
 
@@ -180,7 +180,8 @@ mmk_status stream_preconditioner(mmk_context *ctx, const mmk_stream *s, const ch
     mmk_status status = make(ctx, s, words, &setup, m);
     blas_set_threads(before);
     if (status == MMK_OK)
-        log_treatment(ctx, setup.stored ? MMK_DETAIL : MMK_WARNING, *m, setup.row_names, false);
+        precond_log_treatment(ctx, setup.stored ? MMK_DETAIL : MMK_WARNING, *m, setup.row_names,
+                              false);
     return status;
 }
 

@@ -40,5 +40,8 @@ bool stream_was_matched(const mmk_stream *s);
 
 /* Whether the safeguard changed anything. */
 bool precond_was_treated(const precond *m);
+/* Say what it changed, in a matrix or in the block A of a `splitting`. */
+void precond_log_treatment(mmk_context *ctx, mmk_log_level level, const precond *m,
+                           const mmk_index *row_names, bool splitting);
 
 #endif

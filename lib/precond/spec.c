@@ -138,6 +138,15 @@ void spec_describe(text *out, const spec *s)
     describe_node(out, s, "");
 }
 
+const char *spec_string(arena *memory, const spec *s)
+{
+    text words = {0};
+    spec_describe(&words, s);
+    const char *string = words.failed ? NULL : arena_string(memory, words.data);
+    text_free(&words);
+    return string;
+}
+
 void spec_help(text *out)
 {
     for (int row = 0; method_registry[row][0]; row++) {

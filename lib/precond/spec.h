@@ -28,6 +28,8 @@ const precond_method *const *method_find(const char *name, size_t length);
 mmk_status spec_parse(mmk_context *ctx, arena *memory, const char *words, spec **s);
 /* Append the spec with every key that has a value. */
 void spec_describe(text *out, const spec *s);
+/* The same as a string; NULL when out of memory. */
+const char *spec_string(arena *memory, const spec *s);
 /* Append each method with its keys. */
 void spec_help(text *out);
 

@@ -1,6 +1,7 @@
 plain_sources += \
     lib/solve/attempts.c lib/solve/attempts.h \
     lib/solve/method.c \
+    lib/solve/partners.h \
     lib/solve/record.c \
     lib/solve/report.c lib/solve/report.h \
     lib/solve/solve.c lib/solve/solve.h \

@@ -58,6 +58,12 @@ typedef struct {
     bool claimed, diverged;
 } driver;
 
+/* ||x||, with the other processes' parts. */
+static inline double whole_norm(mmk_context *ctx, const driver *v, const scalar *x)
+{
+    return combined(v->sys->others, MERGE_NORM, vec_norm(ctx, v->n, x));
+}
+
 /* z = M^-1 r, left in the preconditioner's own variables. */
 void precondition_inward(mmk_context *ctx, const precond *m, const scalar *r, scalar *z);
 double backward_error_of(const driver *v, double residual, double x_norm);

@@ -36,7 +36,10 @@ mmk_status use_method(mmk_context *ctx, driver *v, krylov_kind kind)
 {
     krylov_free(&v->method);
     v->sys->krylov = kind;
-    return krylov_prepare(ctx, kind, v->n, v->o->restart, &v->method);
+    if (!v->sys->others)
+        return krylov_prepare(ctx, kind, v->n, v->o->restart, &v->method);
+    v->method.kind = kind;
+    return MMK_OK;
 }
 
 static void return_to_best(mmk_context *ctx, driver *v)
@@ -118,7 +121,7 @@ static double forward_error(mmk_context *ctx, driver *v, const scalar *solution)
 {
     vec_copy(ctx, v->n, v->best_x, v->work);
     vec_axpby(ctx, v->n, -1, solution, 1, v->work);
-    double error = vec_norm(ctx, v->n, v->work), norm = vec_norm(ctx, v->n, solution);
+    double error = whole_norm(ctx, v, v->work), norm = whole_norm(ctx, v, solution);
     return norm > 0 ? error / norm : error;
 }
 
@@ -147,7 +150,7 @@ mmk_status solve_column(mmk_context *ctx, driver *v, mmk_index k)
     mmk_offset at = (mmk_offset)k * v->n;
     v->b = (const scalar *)sys->b.value + at;
     v->best_x = (scalar *)sys->x.value + at;
-    v->b_norm = vec_norm(ctx, v->n, v->b);
+    v->b_norm = whole_norm(ctx, v, v->b);
     v->fused = sys->m.fused;
     v->columns_left = sys->b.cols - k - 1;
     v->first_step = c->iterations;
@@ -163,7 +166,7 @@ mmk_status solve_column(mmk_context *ctx, driver *v, mmk_index k)
         weigh_rows(ctx, v);
     if (v->o->stop == STOP_PRECONDITIONED) {
         precondition_inward(ctx, &sys->m, v->b, v->work);
-        v->reference = vec_norm(ctx, v->n, v->work);
+        v->reference = whole_norm(ctx, v, v->work);
     }
     begin_column(ctx, v);
     v->first_size = v->now.size;

@@ -19,7 +19,14 @@ double backward_error_of(const driver *v, double residual, double x_norm)
 double margin(const driver *v, const look *l)
 {
     return fmax(v->sys->uncertainty, 2 * DBL_EPSILON) * l->size +
-           (double)(2 * matrix_entries(&v->sys->a) + 2) * DBL_TRUE_MIN;
+           (2 * v->sys->entries + 2) * DBL_TRUE_MIN;
+}
+
+/* The iterate, with an entry for each column of A. */
+static const scalar *operand(const driver *v)
+{
+    const partners *others = v->sys->others;
+    return others ? others->with_ghosts(others->data, v->x) : v->x;
 }
 
 /* Within the margin of the tolerance, only an exact matrix can settle it, by a better sum. */
@@ -30,8 +37,8 @@ static bool true_residual_is_met(mmk_context *ctx, driver *v, const look *l)
         return true;
     if (v->sys->uncertainty > 0 || !(l->residual <= allowed) || v->b_norm < 1e-270)
         return false;
-    matrix_residual_precisely(ctx, &v->sys->a, v->x, v->b, v->work);
-    return vec_norm(ctx, v->n, v->work) <= allowed;
+    matrix_residual_precisely(ctx, &v->sys->a, operand(v), v->b, v->work);
+    return whole_norm(ctx, v, v->work) <= allowed;
 }
 
 void take_look(mmk_context *ctx, driver *v)
@@ -40,21 +47,21 @@ void take_look(mmk_context *ctx, driver *v)
     mmk_index n = v->n;
     for (mmk_index i = 0; SCALAR_PARTS == 2 && sys->real_answer && i < n; i++)
         v->x[i] = real_part(v->x[i]);
-    look l = {.x_norm = vec_norm(ctx, n, v->x)};
+    look l = {.x_norm = whole_norm(ctx, v, v->x)};
     if (l.x_norm == 0) {
         vec_copy(ctx, n, v->b, v->r);
     } else {
-        matrix_residual(ctx, &sys->a, v->x, v->b, v->r, v->work);
-        l.size = vec_norm(ctx, n, v->work);
+        matrix_residual(ctx, &sys->a, operand(v), v->b, v->r, v->work);
+        l.size = whole_norm(ctx, v, v->work);
         l.scaled_size =
             sys->row_size ? scaled_norm(ctx, v, v->work) / v->scaled_b_norm : l.size / v->b_norm;
     }
-    l.start_norm = l.residual = vec_norm(ctx, n, v->r);
+    l.start_norm = l.residual = whole_norm(ctx, v, v->r);
     l.scaled =
         sys->row_size ? scaled_norm(ctx, v, v->r) / v->scaled_b_norm : l.residual / v->b_norm;
     if (v->o->stop == STOP_PRECONDITIONED) {
         precondition_inward(ctx, &sys->m, v->r, v->work);
-        double norm = vec_norm(ctx, n, v->work);
+        double norm = whole_norm(ctx, v, v->work);
         l.measure = l.residual == 0 ? 0 : norm / v->reference;
         if (sys->left) {
             vec_copy(ctx, n, v->work, v->r);

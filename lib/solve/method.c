@@ -10,9 +10,21 @@ enum { FEW_COLUMNS = 8 };
 
 static bool is_hermitian(mmk_context *ctx, const linear_system *sys)
 {
+    if (sys->others)
+        return sys->others->is_hermitian(ctx, sys->others->data, &sys->a);
     return precond_matrix_is_hermitian(
         ctx, &(precond_setup){&sys->a,
                               .symmetry = sys->uncertainty > 0 ? SYMMETRY_GENERAL : sys->symmetry});
+}
+
+/* A row whose diagonal entry is not positive, in the user's numbering from 1; or 0. */
+static mmk_index bad_diagonal(const linear_system *sys)
+{
+    mmk_index i = matrix_first_bad_diagonal(&sys->a);
+    const mmk_index *names = sys->others ? sys->others->row_names : sys->order.row_perm;
+    double row =
+        combined(sys->others, MERGE_MIN, i < 0 ? (double)INFINITY : permuted(names, i) + 1);
+    return isinf(row) ? 0 : (mmk_index)row;
 }
 
 mmk_status system_check_krylov(mmk_context *ctx, const linear_system *sys)
@@ -22,7 +34,8 @@ mmk_status system_check_krylov(mmk_context *ctx, const linear_system *sys)
     krylov_kind kind = (krylov_kind)sys->given.krylov;
     const transformation *t = &sys->order;
     if (!is_hermitian(ctx, sys)) {
-        bool rows_moved = !permutations_agree(sys->n, t->row_perm, t->col_perm);
+        bool rows_moved = sys->others ? stream_was_matched(sys->stream)
+                                      : !permutations_agree(sys->n, t->row_perm, t->col_perm);
         return FAIL(
             ctx, MMK_BAD_USAGE,
             "--krylov %s needs a %s matrix, and this one is not%s; use "
@@ -30,12 +43,12 @@ mmk_status system_check_krylov(mmk_context *ctx, const linear_system *sys)
             krylov_name(kind), sys->real_answer ? "symmetric" : "symmetric (if complex, Hermitian)",
             rows_moved ? " (matching moved its rows; mmscale --method symmetric does not)" : "");
     }
-    mmk_index i = kind == KRYLOV_CG ? matrix_first_bad_diagonal(&sys->a) : -1;
-    if (i >= 0)
+    mmk_index row = kind == KRYLOV_CG ? bad_diagonal(sys) : 0;
+    if (row)
         return FAIL(ctx, MMK_BREAKDOWN,
                     "the matrix is not positive definite, as CG needs: the "
                     "diagonal entry of row %d is not positive; use --krylov minres or gmres",
-                    permuted(t->row_perm, i) + 1);
+                    row);
     return MMK_OK;
 }
 
@@ -90,7 +103,7 @@ precond_setup system_setup(const linear_system *sys)
 }
 
 static mmk_status make_preconditioner(mmk_context *ctx, method_request request, arena *memory,
-                                      linear_system *sys)
+                                      linear_system *sys, const char **resolved)
 {
     const mmk_stream *s = sys->stream;
     precond_setup setup = system_setup(sys);
@@ -103,7 +116,8 @@ static mmk_status make_preconditioner(mmk_context *ctx, method_request request, 
         TRY(borrow_preconditioner(ctx, setup, sys, &outer));
     } else {
         precond *m;
-        TRY(stream_preconditioner(ctx, s, request.spec, setup, &m));
+        TRY(sys->others ? sys->others->precondition(ctx, sys->others->data, &setup, &m, resolved)
+                        : stream_preconditioner(ctx, s, request.spec, setup, &m));
         sys->m = *m;
         transformation t = stream_transformation(s);
         outer = frame_of(memory, sys->n, &t);
@@ -123,9 +137,18 @@ static krylov_kind fit_krylov(mmk_context *ctx, int preferred, const linear_syst
         return (krylov_kind)preferred;
     if (!m->symmetric || m->exact || left || !is_hermitian(ctx, sys))
         return KRYLOV_GMRES;
-    if (preferred != KRYLOV_MINRES && matrix_first_bad_diagonal(&sys->a) < 0)
+    if (preferred != KRYLOV_MINRES && !bad_diagonal(sys))
         return KRYLOV_CG;
     return m->definite ? KRYLOV_MINRES : KRYLOV_GMRES;
+}
+
+static const char *symmetric_choices(const linear_system *sys)
+{
+    if (sys->others)
+        return "schwarz,variant=additive with a symmetric local method";
+    return strcmp(sys->m.method->name, "saddle") == 0
+               ? "saddle,form=diagonal with symmetric parts"
+               : "ict, block-gs,sweep=symmetric or schwarz,variant=symmetric";
 }
 
 static mmk_status choose_krylov(mmk_context *ctx, int preferred, linear_system *sys)
@@ -141,9 +164,7 @@ static mmk_status choose_krylov(mmk_context *ctx, int preferred, linear_system *
                     "--krylov %s needs a symmetric preconditioner, and %s %s is not; use -p %s, or "
                     "--krylov gmres",
                     krylov_name(sys->krylov), sys->stored ? "the stored" : "this", m->method->name,
-                    strcmp(m->method->name, "saddle") == 0
-                        ? "saddle,form=diagonal with symmetric parts"
-                        : "ict, block-gs,sweep=symmetric or schwarz,variant=symmetric");
+                    symmetric_choices(sys));
     if (m->variable &&
         (sys->left || (sys->krylov != KRYLOV_FGMRES && sys->krylov != KRYLOV_RICHARDSON)))
         return FAIL(ctx, MMK_BAD_USAGE,
@@ -164,12 +185,10 @@ mmk_status system_choose_method(mmk_context *ctx, method_request request, solve_
                                 linear_system *sys)
 {
     system_drop_method(sys, result);
-    TRY(make_preconditioner(ctx, request, &result->method_memory, sys));
+    const char *resolved = NULL;
+    TRY(make_preconditioner(ctx, request, &result->method_memory, sys, &resolved));
     TRY(choose_krylov(ctx, request.krylov, sys));
-    text words = {0};
-    spec_describe(&words, sys->m.spec);
-    const char *resolved = words.failed ? NULL : arena_string(&result->memory, words.data);
-    text_free(&words);
+    resolved = resolved ? resolved : spec_string(&result->memory, sys->m.spec);
     precond *kept = ARENA_NEW(&result->method_memory, 1, precond);
     if (!resolved || !kept)
         return OUT_OF_MEMORY(ctx);
@@ -177,6 +196,6 @@ mmk_status system_choose_method(mmk_context *ctx, method_request request, solve_
     result->m = kept;
     result->options.precond = resolved;
     result->method_name = kept->method->name;
-    result->fill = (double)kept->entries / result->nonzeros;
+    result->fill = kept->entries < 0 ? NAN : (double)kept->entries / result->nonzeros;
     return MMK_OK;
 }

@@ -55,10 +55,20 @@ static void add_attempts(json *j, const solve_result *result)
     json_close(j, ']');
 }
 
+static void add_resources(json *j, const solve_result *result, int threads)
+{
+    json_integer(j, "threads", threads);
+    if (result && result->others)
+        result->others->report(result->others->data, j);
+    json_integer(j, "peak_memory_bytes",
+                 (int64_t)fmax(memory_peak(), result ? result->peak_elsewhere : 0));
+}
+
 void result_as_json(text *out, const solve_result *result, mmk_status status, const char *command,
                     int threads)
 {
     const solve_options *o = &result->options;
+    const partners *others = result->others;
     column_result all = result_overall(result);
     json j = {.out = out};
     json_open(&j, NULL, '{');
@@ -66,8 +76,8 @@ void result_as_json(text *out, const solve_result *result, mmk_status status, co
     json_integer(&j, "status", status);
     json_string(&j, "stop", stop_name(o->stop));
     json_number(&j, "tolerance", o->tol);
-    json_string(&j, "krylov", krylov_name((krylov_kind)o->krylov));
-    json_string(&j, "preconditioner", o->precond);
+    json_string(&j, "krylov", result_krylov(result));
+    json_string(&j, "preconditioner", others && others->precond ? others->precond : o->precond);
     json_number(&j, "fill", result->fill);
     if (result->m)
         add_method(&j, result);
@@ -75,8 +85,7 @@ void result_as_json(text *out, const solve_result *result, mmk_status status, co
         json_string(&j, "command", command);
     if (result->traits)
         add_attempts(&j, result);
-    json_integer(&j, "threads", threads);
-    json_integer(&j, "peak_memory_bytes", (int64_t)memory_peak());
+    add_resources(&j, result, threads);
     json_open(&j, "seconds", '{');
     json_number(&j, "read", microseconds(result->read_seconds));
     json_number(&j, "setup", microseconds(result->setup_seconds));
@@ -105,8 +114,7 @@ void failure_as_json(text *out, const solve_result *result, mmk_status status, c
     json_integer(&j, "iterations", 0);
     if (result && result->traits)
         add_attempts(&j, result);
-    json_integer(&j, "threads", threads);
-    json_integer(&j, "peak_memory_bytes", (int64_t)memory_peak());
+    add_resources(&j, result, threads);
     json_close(&j, '}');
 }
 

@@ -68,6 +68,13 @@ mmk_status result_status(const solve_result *result)
     return endings[result_overall(result).ending].status;
 }
 
+const char *result_krylov(const solve_result *result)
+{
+    const partners *others = result->others;
+    return others && others->krylov ? others->krylov
+                                    : krylov_name((krylov_kind)result->options.krylov);
+}
+
 static void add_figures(text *out, const solve_result *result, const column_result *all)
 {
     text_printf(out, "true relative residual %.2e", all->relative_residual);
@@ -101,8 +108,7 @@ void result_summarise(text *out, const solve_result *result)
         text_printf(out, " for %d right-hand sides", result->column_count);
     text_printf(out, " %s %s%d iteration%s of %s with %s: ", failures ? "after" : "in",
                 result->column_count > 1 && all.iterations > 1 ? "at most " : "", all.iterations,
-                all.iterations == 1 ? "" : "s", krylov_name((krylov_kind)result->options.krylov),
-                result->method_name);
+                all.iterations == 1 ? "" : "s", result_krylov(result), result->method_name);
     add_figures(out, result, &all);
     if (failures)
         text_printf(out, "; %s", endings[all.ending].explanation);

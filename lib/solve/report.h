@@ -7,6 +7,8 @@
 /* The gravest ending among the columns, and the largest of each figure. */
 column_result result_overall(const solve_result *result);
 mmk_status result_status(const solve_result *result);
+/* The method in use at the end. */
+const char *result_krylov(const solve_result *result);
 const char *ending_key(solve_ending ending);
 
 /* One line, which for a failure also says why and what to try. */

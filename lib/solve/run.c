@@ -22,18 +22,24 @@ static const precond *preconditioner(const driver *v)
     return is_weighted(v) ? &v->weighted : &v->sys->m;
 }
 
-static void multiply(mmk_context *ctx, void *data, const scalar *x, scalar *y)
+static void multiply_plainly(mmk_context *ctx, driver *v, const scalar *x, scalar *y)
 {
-    driver *v = data;
     linear_system *sys = v->sys;
-    if (++sys->products == SLICE_AT)
+    if (!sys->others && ++sys->products == SLICE_AT)
         sys->sliced = slices_make(ctx, v->memory, &sys->a);
-    if (sys->sliced)
+    if (sys->others)
+        sys->others->multiply(sys->others->data, x, y);
+    else if (sys->sliced)
         slices_multiply(ctx, sys->sliced, x, y);
     else
         matrix_multiply(ctx, &sys->a, x, y);
-    if (is_weighted(v))
-        apply_weights(ctx, v, y);
+}
+
+static void multiply(mmk_context *ctx, void *data, const scalar *x, scalar *y)
+{
+    multiply_plainly(ctx, data, x, y);
+    if (is_weighted(data))
+        apply_weights(ctx, data, y);
 }
 
 static void precondition(mmk_context *ctx, void *data, const scalar *r, scalar *z)
@@ -59,7 +65,7 @@ static void multiply_left(mmk_context *ctx, void *data, const scalar *x, scalar 
         vec_axpby(ctx, v->n, 1, x, -1, y);
     } else {
         frame_leave(ctx, &m->frame, v->n, x, y);
-        matrix_multiply(ctx, &v->sys->a, y, v->work);
+        multiply_plainly(ctx, v, y, v->work);
         precondition_inward(ctx, m, v->work, y);
     }
 }
@@ -83,13 +89,13 @@ static double estimate_measure(mmk_context *ctx, driver *v, double estimate, con
         if (d) {
             vec_copy(ctx, v->n, v->x, v->spare);
             vec_axpby(ctx, v->n, scale, d, 1, v->spare);
-            v->x_norm = vec_norm(ctx, v->n, v->spare);
+            v->x_norm = whole_norm(ctx, v, v->spare);
         }
         return backward_error_of(v, estimate * scale, v->x_norm);
     }
     if (!v->sys->left) {
         precondition_inward(ctx, &v->sys->m, r, v->spare);
-        estimate = vec_norm(ctx, v->n, v->spare);
+        estimate = whole_norm(ctx, v, v->spare);
     }
     return estimate * (scale / v->reference);
 }
@@ -172,7 +178,7 @@ run_outcome run_once(mmk_context *ctx, driver *v)
     double scale = v->now.start_norm;
     if (is_weighted(v)) {
         apply_weights(ctx, v, v->r);
-        scale = vec_norm(ctx, v->n, v->r);
+        scale = whole_norm(ctx, v, v->r);
         v->target *= v->now.measure / (scale / v->b_norm);
     }
     v->estimate = v->snapshot_estimate = v->now.measure;
@@ -182,7 +188,9 @@ run_outcome run_once(mmk_context *ctx, driver *v)
     if (scale < 1e-300)
         vec_scale(ctx, v->n, 0x1p100, v->r, v->r);
     vec_scale(ctx, v->n, 1 / (scale < 1e-300 ? scale * 0x1p100 : scale), v->r, v->r);
-    run_outcome outcome = krylov_run(ctx, &v->method, &s, v->r, v->d);
+    const partners *others = sys->others;
+    run_outcome outcome = others ? others->run(ctx, others->data, v->method.kind, &s, v->r, v->d)
+                                 : krylov_run(ctx, &v->method, &s, v->r, v->d);
     bool went_back =
         v->snapshot_estimate < v->now.measure && !(v->estimate <= v->snapshot_estimate);
     const scalar *d = went_back ? v->snapshot : v->d;

@@ -47,7 +47,7 @@ mmk_status solve_options_parse(mmk_context *ctx, const char *const *settings, so
 }
 
 /* The history names no files, so that the same numbers give the same bytes wherever they lie. */
-static mmk_status record_step(mmk_context *ctx, const mmk_stream *s, solve_options o,
+static mmk_status record_step(mmk_context *ctx, const linear_system *sys, solve_options o,
                               mmk_stream *solution)
 {
     o.rhs = o.rhs ? "FILE" : NULL;
@@ -55,8 +55,12 @@ static mmk_status record_step(mmk_context *ctx, const mmk_stream *s, solve_optio
     o.max_memory = NULL;
     o.precond = o.precond_from ? NULL : o.precond;
     o.precond_from = o.precond_from ? "FILE" : NULL;
-    text_add(&solution->history, text_string(&s->history));
-    return stream_record(ctx, solution, "mmsolve", solve_option_table, &o);
+    const partners *others = sys->others;
+    o.precond = others && others->precond ? NULL : o.precond;
+    o.krylov = others && others->krylov ? OPT_UNSET : o.krylov;
+    text_add(&solution->history, text_string(&sys->stream->history));
+    return stream_record(ctx, solution, others ? others->command : "mmsolve", solve_option_table,
+                         &o);
 }
 
 /* x in the user's order and field. */
@@ -74,17 +78,28 @@ static mmk_status make_solution(mmk_context *ctx, const linear_system *sys, mmk_
     return MMK_OK;
 }
 
+static mmk_status gather_solution(mmk_context *ctx, const partners *others, mmk_stream *solution)
+{
+    matrix whole;
+    TRY(others->gather(ctx, others->data, &solution->body, &whole));
+    stream_set_body(solution, &whole);
+    return MMK_OK;
+}
+
 static mmk_status conclude(mmk_context *ctx, const linear_system *sys, solve_result *result,
                            mmk_stream **solution)
 {
     mmk_status verdict = result_status(result);
     bool matched = result->m && result->m->spec->scale == SCALE_PRODUCT;
-    if (verdict != MMK_OK && !matched && result_overall(result).ending != END_INTERRUPTED)
+    if (verdict != MMK_OK && !matched && !sys->others &&
+        result_overall(result).ending != END_INTERRUPTED)
         TRY(require_structural_rank(ctx, &sys->a, sys->order.row_perm, sys->order.col_perm));
     if (verdict != MMK_BREAKDOWN) {
         TRY(stream_new(ctx, solution));
         TRY(make_solution(ctx, sys, *solution));
-        TRY(record_step(ctx, sys->stream, result->options, *solution));
+        if (sys->others)
+            TRY(gather_solution(ctx, sys->others, *solution));
+        TRY(record_step(ctx, sys, result->options, *solution));
     }
     if (verdict == MMK_OK)
         result_warn(ctx, result);
@@ -126,13 +141,15 @@ static mmk_status solve_automatically(mmk_context *ctx, const spec *wanted, line
 
 static mmk_status solve_system(mmk_context *ctx, linear_system *sys, solve_result *result)
 {
+    TRY(system_check_krylov(ctx, sys));
+    if (sys->others)
+        return solve_as_told(ctx, sys, result);
     const char *words = sys->given.precond;
     if (!words && !sys->nearby)
         words = usual_spec(sys->stream, system_setup(sys).want);
     spec *wanted = NULL;
     if (words)
         TRY(spec_parse(ctx, &result->memory, words, &wanted));
-    TRY(system_check_krylov(ctx, sys));
     return wanted && wanted->method[0]->choose ? solve_automatically(ctx, wanted, sys, result)
                                                : solve_as_told(ctx, sys, result);
 }
@@ -141,7 +158,8 @@ static mmk_status run(mmk_context *ctx, mmk_stream *s, linear_system *sys, solve
                       mmk_stream **solution)
 {
     double begun = clock_seconds();
-    TRY(stream_require_square(ctx, s));
+    if (!result->others)
+        TRY(stream_require_square(ctx, s));
     TRY(system_prepare(ctx, s, result, sys));
     atomic_store(&result->resting, sys);
     mmk_status status = solve_system(ctx, sys, result);
@@ -165,7 +183,7 @@ mmk_status solve_snapshot(mmk_context *ctx, solve_result *result, mmk_stream **s
     if (status == MMK_OK)
         status = make_solution(ctx, sys, *solution);
     if (status == MMK_OK)
-        status = record_step(ctx, sys->stream, sys->given, *solution);
+        status = record_step(ctx, sys, sys->given, *solution);
     atomic_store(&result->resting, sys);
     TRY(status);
     set_message(ctx, "not converged: interrupted while a preconditioner was being built");

@@ -2,8 +2,7 @@
 #ifndef MMK_SOLVE_SOLVE_H
 #define MMK_SOLVE_SOLVE_H
 
-#include "krylov/kinds.h"
-#include "precond/precond.h"
+#include "solve/partners.h"
 
 typedef enum { STOP_TRUE, STOP_PRECONDITIONED, STOP_BACKWARD, STOP_SCALED } stop_test;
 
@@ -71,6 +70,7 @@ typedef struct {
 enum { MOST_ATTEMPTS = 20 };
 
 typedef struct {
+    const partners *others; /* set by the caller, if the stream is one share of a matrix */
     arena memory, method_memory;
     solve_options options;   /* resolved */
     const precond *m;        /* NULL if the last attempt could not be set up */
@@ -80,6 +80,7 @@ typedef struct {
     double nonzeros, fill;
     mmk_index column_count; /* 0 if the iteration never began */
     column_result *columns;
+    double peak_elsewhere; /* the most bytes that one of the others has held */
     double read_seconds, setup_seconds, solve_seconds, write_seconds;
 
     const char *traits; /* what auto saw in the matrix, or NULL if it did not choose */
@@ -93,8 +94,8 @@ typedef struct {
 /* Parse the settings, and refuse what can be refused without the matrix. */
 mmk_status solve_options_parse(mmk_context *ctx, const char *const *settings, solve_options *o);
 
-/* *solution is set for MMK_OK and MMK_NOT_CONVERGED. The result starts as {0}; free it
- * whatever the status. */
+/* *solution is set for MMK_OK and MMK_NOT_CONVERGED. The result starts as {0}, but for
+ * `others`; free it whatever the status. */
 mmk_status solve_stream(mmk_context *ctx, mmk_stream *s, const char *const *settings,
                         mmk_stream **solution, solve_result *result);
 void solve_result_free(solve_result *result);

@@ -28,13 +28,21 @@ static mmk_status read_nearby(mmk_context *ctx, const char *path, linear_system 
     return stream_require_square(ctx, sys->nearby);
 }
 
+static mmk_status read_rows_of(mmk_context *ctx, const linear_system *sys, const char *path,
+                               const char *name, matrix *vectors)
+{
+    const partners *others = sys->others;
+    return others ? others->read_vectors(ctx, others->data, path, name, vectors)
+                  : read_vectors(ctx, path, name, sys->n, vectors);
+}
+
 static mmk_status read_inputs(mmk_context *ctx, const solve_options *o, linear_system *sys,
                               inputs *in)
 {
     if (o->rhs)
-        TRY(read_vectors(ctx, o->rhs, "rhs", sys->n, &in->b));
+        TRY(read_rows_of(ctx, sys, o->rhs, "rhs", &in->b));
     if (o->x0)
-        TRY(read_vectors(ctx, o->x0, "solution", sys->n, &in->x0));
+        TRY(read_rows_of(ctx, sys, o->x0, "solution", &in->x0));
     return o->precond_from ? read_nearby(ctx, o->precond_from, sys) : MMK_OK;
 }
 
@@ -72,17 +80,21 @@ mmk_status system_unscale(mmk_context *ctx, arena *memory, const mmk_stream *s, 
     return MMK_OK;
 }
 
-static mmk_status largest_column_sum(mmk_context *ctx, const matrix *a, double *largest)
+static mmk_status largest_column_sum(mmk_context *ctx, const linear_system *sys, double *largest)
 {
+    const matrix *a = &sys->a;
     double *sum = NEW(a->cols, double);
     if (!sum)
         return OUT_OF_MEMORY(ctx);
     memset(sum, 0, (size_t)a->cols * sizeof *sum);
     for (mmk_offset p = 0; p < matrix_entries(a); p++)
         sum[a->index[p]] += matrix_magnitude(a, p);
+    if (sys->others)
+        sys->others->add_ghosts(sys->others->data, sum);
     *largest = 0;
-    for (mmk_index j = 0; j < a->cols; j++)
+    for (mmk_index j = 0; j < sys->n; j++)
         *largest = larger(*largest, sum[j]);
+    *largest = combined(sys->others, MERGE_MAX, *largest);
     free(sum);
     return MMK_OK;
 }
@@ -110,11 +122,14 @@ static mmk_status measure(mmk_context *ctx, solve_result *result, linear_system 
         most = larger(most, size[i]);
         least = size[i] < least ? size[i] : least;
     }
-    result->nonzeros = fmax(1, (double)nonzeros);
-    sys->row_size = most > (1 + 1e-9) * least ? size : NULL;
-    by_columns = by_rows;
+    const partners *others = sys->others;
+    sys->entries = combined(others, MERGE_SUM, (double)matrix_entries(a));
+    result->nonzeros = fmax(1, combined(others, MERGE_SUM, (double)nonzeros));
+    most = combined(others, MERGE_MAX, most);
+    sys->row_size = most > (1 + 1e-9) * combined(others, MERGE_MIN, least) ? size : NULL;
+    by_columns = by_rows = combined(others, MERGE_MAX, by_rows);
     if (sys->symmetry == SYMMETRY_GENERAL || sys->uncertainty > 0)
-        TRY(largest_column_sum(ctx, a, &by_columns));
+        TRY(largest_column_sum(ctx, sys, &by_columns));
     sys->a_norm = sqrt(by_rows) * sqrt(by_columns);
     if (!isfinite(sys->a_norm))
         return FAIL(ctx, MMK_BREAKDOWN, "the matrix's norm overflows; divide it by a constant");
@@ -189,10 +204,12 @@ static mmk_status assemble(mmk_context *ctx, const mmk_stream *s, const inputs *
     const matrix *b = o->rhs ? &in->b : stream_matrix(s, "rhs");
     sys->real_answer = s->body.field == MMK_REAL && (!b || b->field == MMK_REAL);
     bool real = sys->real_answer && in->x0.field != MMK_COMPLEX &&
-                (!sys->nearby || sys->nearby->body.field == MMK_REAL);
+                (!sys->nearby || sys->nearby->body.field == MMK_REAL) &&
+                (!sys->others || sys->others->field == MMK_REAL);
     transformation t = stream_transformation(s);
     sys->order = (transformation){.row_perm = t.row_perm, .col_perm = t.col_perm};
-    sys->uncertainty = t.row_scale || t.col_scale ? scaling_uncertainty(s) : 0;
+    sys->uncertainty =
+        t.row_scale || t.col_scale ? combined(sys->others, MERGE_MAX, scaling_uncertainty(s)) : 0;
     TRY(system_promote(ctx, memory, &s->body, real ? MMK_REAL : MMK_COMPLEX, &sys->body));
     TRY(system_unscale(ctx, memory, s, &sys->body, &sys->a));
     TRY(measure(ctx, result, sys));
@@ -228,7 +245,8 @@ void system_claim(const linear_system *sys, solve_result *result)
 mmk_status system_prepare(mmk_context *ctx, const mmk_stream *s, solve_result *result,
                           linear_system *sys)
 {
-    *sys = (linear_system){s, result->options, s->body.rows, .symmetry = s->symmetry};
+    *sys =
+        (linear_system){s, result->options, s->body.rows, result->others, .symmetry = s->symmetry};
     inputs in = {0};
     double begun = clock_seconds();
     mmk_status status = read_inputs(ctx, &result->options, sys, &in);

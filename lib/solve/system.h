@@ -16,6 +16,8 @@ typedef struct linear_system {
     const mmk_stream *stream;
     solve_options given; /* as the user gave them */
     mmk_index n;
+    const partners *others; /* or NULL */
+    double entries;         /* of A, with theirs */
     matrix a, body;         /* and the stream's, in the same field */
     symmetry_kind symmetry; /* of the body, if known */
     transformation order;   /* the stream's permutations alone */

@@ -25,13 +25,18 @@ static double sum_of_squares(mmk_context *ctx, const driver *v, const scalar *r,
     return total;
 }
 
-double scaled_norm(mmk_context *ctx, const driver *v, const scalar *r)
+static double own_scaled_norm(mmk_context *ctx, const driver *v, const scalar *r)
 {
     double squares = sum_of_squares(ctx, v, r, 1);
     if (isnan(squares) || (squares > 1e-280 && squares <= DBL_MAX))
         return sqrt(squares);
     double factor = squares > 1 ? 0x1p-600 : 0x1p600;
     return sqrt(sum_of_squares(ctx, v, r, factor)) / factor;
+}
+
+double scaled_norm(mmk_context *ctx, const driver *v, const scalar *r)
+{
+    return combined(v->sys->others, MERGE_NORM, own_scaled_norm(ctx, v, r));
 }
 
 void weigh_rows(mmk_context *ctx, driver *v)

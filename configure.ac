@@ -25,6 +25,32 @@ AC_DEFUN([MMK_CFLAG], [
     [AC_MSG_RESULT([yes]); AS_VAR_APPEND([$2], [" $1"])], [AC_MSG_RESULT([no])])
   CFLAGS=$mmk_saved])
 
+dnl MMK_PETSC(prefix, package): set prefix_CFLAGS and prefix_LIBS if a program builds with them.
+dnl PETSc's own flags often leave MPI to a compiler wrapper, so MPI's packages are tried as well.
+AC_DEFUN([MMK_PETSC], [
+  AC_MSG_CHECKING([for $2])
+  mmk_cppflags=$CPPFLAGS mmk_libs=$LIBS
+  for mmk_mpi in "" mpi ompi mpich; do
+    $PKG_CONFIG --exists "$2 >= 3.16" $mmk_mpi 2>/dev/null || continue
+    mmk_flags=`$PKG_CONFIG --cflags-only-I "$2" $mmk_mpi | sed 's/^-I/-isystem /; s/ -I/ -isystem /g'`
+    mmk_links=`$PKG_CONFIG --libs "$2" $mmk_mpi`
+    CPPFLAGS="$mmk_cppflags $mmk_flags" LIBS="$mmk_links $mmk_libs"
+    AC_LINK_IFELSE(
+      [AC_LANG_PROGRAM([[#include <petscksp.h>
+                         #if !defined PETSC_USE_REAL_DOUBLE || defined PETSC_HAVE_MPIUNI
+                         #error "of no use"
+                         #endif]], [[MPI_Init(0, 0); PetscFinalize();]])],
+      [AC_COMPILE_IFELSE(
+         [AC_LANG_PROGRAM([[#include <petscconf.h>]], [[return PETSC_USE_COMPLEX;]])],
+         [mmk_flags="$mmk_flags -DMMK_COMPLEX_SCALAR"])
+       $1_CFLAGS=$mmk_flags $1_LIBS=$mmk_links
+       break])
+  done
+  CPPFLAGS=$mmk_cppflags LIBS=$mmk_libs
+  AC_MSG_RESULT([${$1_LIBS:-no}])
+  AC_SUBST([$1_CFLAGS])
+  AC_SUBST([$1_LIBS])])
+
 # Compilers
 
 AC_CHECK_PROGS([mmk_cc], [$CC gcc cc clang])
@@ -140,6 +166,26 @@ AS_IF([test "$with_libarchive" != no],
      [test "$with_libarchive" = yes],
      [MMK_MISSING([libarchive], [libarchive-dev], [libarchive-devel])],
      [AC_MSG_WARN([tar, zip, xz, bzip2 and zstd will not be read; install libarchive-dev])])])
+
+# PETSc, for mmsolve-mpi alone.
+
+AC_ARG_WITH([petsc],
+  [AS_HELP_STRING([--with-petsc@<:@=PACKAGE@:>@],
+     [build mmsolve-mpi with this pkg-config package or .pc file (default: PETSc, if found)])])
+AC_ARG_VAR([PKG_CONFIG], [the pkg-config program])
+AC_CHECK_PROGS([PKG_CONFIG], [pkg-config pkgconf], [false])
+AS_CASE([$with_petsc],
+  [no], [],
+  [yes | ""], [MMK_PETSC([PETSC], [PETSc])],
+  [MMK_PETSC([PETSC], [$with_petsc])])
+AS_IF([test -z "$PETSC_LIBS" && test -n "$with_petsc" && test "$with_petsc" != no],
+  [MMK_MISSING([PETSc 3.16 or later in double precision, with MPI,], [libpetsc-real-dev and pkg-config], [petsc-openmpi-devel])])
+AM_CONDITIONAL([HAVE_PETSC], [test -n "$PETSC_LIBS"])
+# A second, complex one serves the tests and the benchmarks. This is where Debian has it.
+AC_ARG_VAR([PETSC_COMPLEX], [the .pc file of a complex PETSc, for the tests and the benchmarks])
+AS_IF([test -n "$PETSC_LIBS"],
+  [MMK_PETSC([PETSC_COMPLEX], [${PETSC_COMPLEX-/usr/lib/petscdir/petsc-complex/lib/pkgconfig/petsc.pc}])])
+AM_CONDITIONAL([HAVE_PETSC_COMPLEX], [test -n "$PETSC_COMPLEX_LIBS"])
 
 # Tests: a missing tool fails "make check", not the build.
 

@@ -18,6 +18,7 @@ dist_man_MANS = \
 	man/mmput.1 \
 	man/mmscale.1 \
 	man/mmsolve.1 \
+	man/mmsolve-mpi.1 \
 	man/mmspy.1 \
 	man/mmkit.5 \
 	man/mmkit.7 \

@@ -10,13 +10,14 @@ from pathlib import Path
 
 import automatic
 import coloring
+import distributed
 import incomplete
 import low_rank
 import probing
 import schwarz
 
 TABLES = {**schwarz.TABLES, **incomplete.TABLES, **low_rank.TABLES, **coloring.TABLES,
-          **probing.TABLES}
+          **probing.TABLES, **distributed.TABLES}
 
 
 def main() -> None:

@@ -113,14 +113,24 @@ static mmk_status add_operand(session *s, const char *word)
     return MMK_OK;
 }
 
+static void pass_on(parser *p, const char *word)
+{
+    setting_list *list = &p->session->passed;
+    list->items[list->count++] = word;
+    const char *value = *p->next;
+    if (value && (value[0] != '-' || (value[1] && strchr("0123456789.", value[1]))))
+        list->items[list->count++] = *p->next++;
+}
+
 mmk_status parse_arguments(session *s, int argc, char **argv)
 {
     const tool *t = s->tool;
-    int64_t most = 2; /* a tool may add one setting of its own */
+    int64_t most = 5; /* a tool may add four settings of its own */
     for (int k = 1; k < argc; k++)
         most += (int64_t)strlen(argv[k]);
     s->settings.items = ARENA_ZEROED(&s->memory, most, const char *);
     s->reading.items = ARENA_ZEROED(&s->memory, most, const char *);
+    s->passed.items = ARENA_ZEROED(&s->memory, argc + 1, const char *);
     if (s->memory.failed)
         return OUT_OF_MEMORY(s->ctx);
     parser p = {s,
@@ -138,6 +148,8 @@ mmk_status parse_arguments(session *s, int argc, char **argv)
             TRY(add_operand(s, word));
         else if (strcmp(word, "--") == 0)
             options_ended = true;
+        else if (t->passes && t->passes(word))
+            pass_on(&p, word);
         else
             TRY(word[1] == '-' ? parse_long(&p, word + 2) : parse_short(&p, word + 1));
     }

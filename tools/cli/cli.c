@@ -52,7 +52,7 @@ mmk_status cli_print(session *s, text *words)
     return status;
 }
 
-mmk_status cli_read(session *s, int k)
+mmk_status cli_require_input(session *s, int k)
 {
     if (k >= s->operand_count && isatty(STDIN_FILENO)) {
         text usage = {0};
@@ -61,6 +61,12 @@ mmk_status cli_read(session *s, int k)
         text_free(&usage);
         return MMK_BAD_USAGE;
     }
+    return MMK_OK;
+}
+
+mmk_status cli_read(session *s, int k)
+{
+    TRY(cli_require_input(s, k));
     return mmk_read(s->ctx, s->operands[k], s->reading.items, &s->input);
 }
 
@@ -78,6 +84,8 @@ mmk_status cli_write(session *s, const mmk_stream *stream)
 static mmk_status run_tool(session *s)
 {
     const tool *t = s->tool;
+    if (t->silent && (s->common.help || s->common.version))
+        return MMK_OK;
     if (s->common.help)
         return print_help(s);
     if (s->common.version)
@@ -85,7 +93,8 @@ static mmk_status run_tool(session *s)
     TRY(write_options_check(s->ctx, &s->form));
     if (t->check)
         TRY(t->check(s->ctx, s->settings.items));
-    TRY(sink_check(s->ctx, s->common.output));
+    if (!t->silent)
+        TRY(sink_check(s->ctx, s->common.output));
     if (t->run)
         return t->run(s);
     TRY(cli_read(s, 0));
@@ -120,14 +129,14 @@ int cli_main(const tool *t, int argc, char **argv)
     console screen = {.tool = t->name};
     mmk_status status = parse_arguments(&s, argc, argv);
     if (status == MMK_OK) {
-        screen.quiet = s.common.quiet;
+        screen.quiet = s.common.quiet || t->silent;
         screen.verbose = s.common.verbose;
         console_attach(&screen, &ctx);
         mmk_set_threads(&ctx, s.common.threads);
         status = run_tool(&s);
     }
     console_clear(&screen);
-    if (status != MMK_OK)
+    if (status != MMK_OK && !t->silent)
         console_say(&screen, "", mmk_message(&ctx));
     close(STDOUT_FILENO); /* the next stage need not wait for the memory to be freed */
     mmk_stream_free(s.input);

@@ -18,6 +18,9 @@ typedef struct {
     const option *options; /* the library step's, handed to it as settings */
     const option *extras;  /* the tool's own, parsed into extra_values */
     void *extra_values;
+    /* Whether a word is another library's option, to go on `passed` with any value after it. */
+    bool (*passes)(const char *word);
+    bool silent; /* another process of the same run does the writing and the talking */
     void (*more_help)(text *out);
     /* Refuse bad settings before any input is awaited. */
     mmk_status (*check)(mmk_context *ctx, const char *const *settings);
@@ -44,7 +47,7 @@ struct session {
     arena memory;
     common_options common;
     write_options form;
-    setting_list settings, reading;
+    setting_list settings, reading, passed;
     const char *operands[3];
     int operand_count;
     mmk_stream *input, *result; /* freed at the end */
@@ -52,6 +55,8 @@ struct session {
 
 int cli_main(const tool *t, int argc, char **argv);
 
+/* Refuse to wait for a terminal in place of operand k. */
+mmk_status cli_require_input(session *s, int k);
 /* Read s->input from operand k, or from standard input if there are fewer. */
 mmk_status cli_read(session *s, int k);
 mmk_status cli_write(session *s, const mmk_stream *stream);

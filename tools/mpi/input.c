@@ -36,6 +36,8 @@ mmk_status input_read(mmk_context *ctx, const char *path, const read_options *op
                               .exchange = ranks_exchange};
     mmk_status status = ranks.count > 1 ? read_share(ctx, path, options, &ranks, stream)
                                         : read_path(ctx, path, options, stream);
+    if (status == MMK_OK && ranks.count == 1)
+        read_keep_slim(ctx, path ? path : "standard input", *stream);
     if (status == MMK_OK)
         status = stream_require_square(ctx, *stream);
     status = ranks_agree(ctx, status);

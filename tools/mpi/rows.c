@@ -1,0 +1,142 @@
+#include "rows.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "ranks.h"
+#include "sparse/permute.h"
+
+mmk_index rows_before(mmk_index count)
+{
+    mmk_index through;
+    MPI_Scan(&count, &through, 1, MPI_INT32_T, MPI_SUM, MPI_COMM_WORLD);
+    return through - count;
+}
+
+/* The rows by destination, and how many rows and entries go to each. */
+typedef struct {
+    mmk_index *order;
+    int64_t *rows, *entries;
+    bool sorted; /* they are in that order already */
+} parcels;
+
+static mmk_status pack(mmk_context *ctx, arena *scratch, const matrix *a,
+                       const mmk_index *destination, parcels *p)
+{
+    int ranks = rank_count();
+    *p = (parcels){ARENA_NEW(scratch, a->rows, mmk_index), ARENA_ZEROED(scratch, ranks, int64_t),
+                   ARENA_ZEROED(scratch, ranks, int64_t), true};
+    int64_t *next = ARENA_ZEROED(scratch, ranks, int64_t);
+    if (scratch->failed)
+        return OUT_OF_MEMORY(ctx);
+    for (mmk_index i = 0; i < a->rows; i++) {
+        p->rows[destination[i]]++;
+        p->entries[destination[i]] += a->start[i + 1] - a->start[i];
+        p->sorted = p->sorted && (i == 0 || destination[i - 1] <= destination[i]);
+    }
+    for (int rank = 1; rank < ranks; rank++)
+        next[rank] = next[rank - 1] + p->rows[rank - 1];
+    for (mmk_index i = 0; i < a->rows; i++)
+        p->order[next[destination[i]]++] = i;
+    return MMK_OK;
+}
+
+/* Replace an array by what arrives. */
+static mmk_status trade(mmk_context *ctx, void *pointer, const int64_t *counts, size_t size,
+                        int64_t *count)
+{
+    void **array = pointer, *received;
+    mmk_status status = ranks_exchange(ctx, *array, counts, size, &received, count);
+    free(*array);
+    *array = received;
+    return status;
+}
+
+static mmk_status send(mmk_context *ctx, matrix *a, const parcels *p, mmk_index **origin)
+{
+    int64_t rows, entries;
+    mmk_index first = rows_before(a->rows);
+    for (mmk_index i = 0; i < a->rows; i++) {
+        p->order[i] += first;
+        a->start[i] = a->start[i + 1] - a->start[i];
+    }
+    TRY(ranks_exchange(ctx, p->order, p->rows, sizeof **origin, (void **)origin, &rows));
+    TRY(trade(ctx, &a->index, p->entries, sizeof *a->index, &entries));
+    TRY(trade(ctx, &a->value, p->entries, field_size(a->field), &entries));
+    TRY(trade(ctx, &a->start, p->rows, sizeof *a->start, &rows));
+    mmk_offset *start = NEW(rows + 1, mmk_offset);
+    if (!start)
+        return OUT_OF_MEMORY(ctx);
+    start[0] = 0;
+    for (int64_t i = 0; i < rows; i++)
+        start[i + 1] = start[i] + a->start[i];
+    free(a->start);
+    a->start = start;
+    a->rows = (mmk_index)rows;
+    return MMK_OK;
+}
+
+mmk_status rows_move(mmk_context *ctx, matrix *a, const mmk_index *destination, mmk_index **origin)
+{
+    arena scratch = {0};
+    parcels p;
+    *origin = NULL;
+    mmk_status status = pack(ctx, &scratch, a, destination, &p);
+    if (status == MMK_OK && !p.sorted) {
+        matrix unsorted = *a;
+        status = matrix_permute(ctx, NULL, &unsorted, p.order, NULL, a);
+        matrix_free(&unsorted);
+    }
+    if (status == MMK_OK)
+        status = send(ctx, a, &p, origin);
+    arena_free(&scratch);
+    return status;
+}
+
+static int compare_indices(const void *first, const void *second)
+{
+    mmk_index i = *(const mmk_index *)first, j = *(const mmk_index *)second;
+    return (i > j) - (i < j);
+}
+
+static mmk_status list_others(mmk_context *ctx, arena *memory, const matrix *a, mmk_index first,
+                              mmk_index end, index_list *others)
+{
+    mmk_offset count = 0;
+    mmk_index *found = NEW(matrix_entries(a), mmk_index), distinct = 0;
+    if (!found)
+        return OUT_OF_MEMORY(ctx);
+    for (mmk_offset p = 0; p < matrix_entries(a); p++)
+        if (a->index[p] < first || a->index[p] >= end)
+            found[count++] = a->index[p];
+    qsort(found, (size_t)count, sizeof *found, compare_indices);
+    for (mmk_offset k = 0; k < count; k++)
+        if (k == 0 || found[k] != found[distinct - 1])
+            found[distinct++] = found[k];
+    *others = (index_list){distinct, ARENA_NEW(memory, distinct, mmk_index)};
+    if (others->items)
+        memcpy(others->items, found, (size_t)distinct * sizeof *found);
+    free(found);
+    return others->items ? MMK_OK : OUT_OF_MEMORY(ctx);
+}
+
+mmk_status rows_localise(mmk_context *ctx, arena *memory, matrix *a, mmk_index first, mmk_index end,
+                         index_list *others)
+{
+    TRY(list_others(ctx, memory, a, first, end, others));
+    for (mmk_index i = 0; i < a->rows; i++) {
+        bool reaches_out = false;
+        for (mmk_index *j = a->index + a->start[i]; j < a->index + a->start[i + 1]; j++) {
+            const mmk_index *other =
+                *j >= first && *j < end
+                    ? NULL
+                    : bsearch(j, others->items, (size_t)others->count, sizeof *j, compare_indices);
+            *j = other ? end - first + (mmk_index)(other - others->items) : *j - first;
+            reaches_out = reaches_out || other;
+        }
+        if (reaches_out)
+            matrix_sort_row(a, i);
+    }
+    a->cols = end - first + others->count;
+    return MMK_OK;
+}

@@ -1,0 +1,194 @@
+#include "solver.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/machine.h"
+#include "base/random.h"
+#include "io/read.h"
+#include "sparse/product.h"
+#include "sparse/symmetry.h"
+
+static double combine(merging how, double mine)
+{
+    if (how == MERGE_NORM)
+        return ranks_norm(mine);
+    MPI_Op operation = how == MERGE_SUM ? MPI_SUM : how == MERGE_MAX ? MPI_MAX : MPI_MIN;
+    MPI_Allreduce(MPI_IN_PLACE, &mine, 1, MPI_DOUBLE, operation, MPI_COMM_WORLD);
+    return mine;
+}
+
+static mmk_status read_own_vectors(mmk_context *ctx, void *data, const char *path, const char *name,
+                                   matrix *vectors)
+{
+    const share *sh = &((solver *)data)->share;
+    mmk_status status = rank_number() == 0 ? read_vectors(ctx, path, name, sh->n, vectors) : MMK_OK;
+    TRY(ranks_agree(ctx,
+                    status == MMK_OK ? toolkit_check_field(ctx, path, vectors->field) : status));
+    return share_deal(ctx, sh->rows, strcmp(name, "rhs") == 0 ? sh->row_names : sh->column_names,
+                      vectors);
+}
+
+static mmk_status gather(mmk_context *ctx, void *data, const matrix *x, matrix *whole)
+{
+    return share_gather(ctx, &((solver *)data)->share, x, whole);
+}
+
+static const void *with_ghosts(void *data, const void *x)
+{
+    const solver *s = data;
+    memcpy(s->padded, x, (size_t)s->share.rows * sizeof(scalar));
+    route_fetch(s->share.ghosts, SCALAR_FIELD, x, s->padded + s->share.rows);
+    return s->padded;
+}
+
+static void add_ghosts(void *data, double *sums)
+{
+    const share *sh = &((solver *)data)->share;
+    PetscSFReduceBegin(sh->ghosts, MPI_DOUBLE, sums + sh->rows, sums, MPI_SUM);
+    PetscSFReduceEnd(sh->ghosts, MPI_DOUBLE, sums + sh->rows, sums, MPI_SUM);
+}
+
+/* PETSc has only the body, so the scalings are undone on the vectors. */
+static void multiply_unscaled(const solver *s, PetscErrorCode product(Mat, Vec, Vec),
+                              const double *in_scale, const scalar *x, const double *out_scale,
+                              scalar *y)
+{
+    mmk_index n = s->share.rows;
+    for (mmk_index i = 0; in_scale && i < n; i++)
+        s->padded[i] = x[i] / in_scale[i];
+    VecPlaceArray(s->x, in_scale ? s->padded : x);
+    VecPlaceArray(s->y, y);
+    product(s->share.body, s->x, s->y);
+    VecResetArray(s->x);
+    VecResetArray(s->y);
+    for (mmk_index i = 0; out_scale && i < n; i++)
+        y[i] /= out_scale[i];
+}
+
+static void multiply(void *data, const void *x, void *y)
+{
+    const solver *s = data;
+    transformation t = stream_transformation(s->share.stream);
+    multiply_unscaled(s, MatMult, t.col_scale, x, t.row_scale, y);
+}
+
+/* Whether A^H v = A v for a random positive v, to rounding in every row. */
+static bool is_hermitian(mmk_context *ctx, void *data, const matrix *a)
+{
+    const solver *s = data;
+    transformation t = stream_transformation(s->share.stream);
+    scalar *v, *mirrored, *gap, *size;
+    PetscMalloc4(a->rows + 1, &v, a->rows + 1, &mirrored, a->rows + 1, &gap, a->rows + 1, &size);
+    for (mmk_index i = 0; i < a->rows; i++)
+        v[i] = 1 + random_uniform(&(uint64_t){(uint64_t)s->share.column_names[i]});
+    multiply_unscaled(s, MatMultHermitianTranspose, t.row_scale, v, t.col_scale, mirrored);
+    matrix_residual(ctx, a, with_ghosts(data, v), mirrored, gap, size);
+    bool holds = true;
+    for (mmk_index i = 0; i < a->rows; i++) {
+        double rounding = ROUNDED_SYMMETRY + (double)(a->start[i + 1] - a->start[i]) * DBL_EPSILON;
+        holds = holds && magnitude(gap[i]) <= rounding * real_part(size[i]);
+    }
+    PetscFree4(v, mirrored, gap, size);
+    return combine(MERGE_MIN, holds) > 0;
+}
+
+static mmk_status precondition(mmk_context *ctx, void *data, const precond_setup *setup,
+                               precond **m, const char **resolved)
+{
+    solver *s = data;
+    TRY(pc_make(ctx, &s->share, s->spec, setup, &s->preconditioner, m, resolved));
+    s->partners.precond = s->preconditioner.foreign[0] ? s->preconditioner.foreign : NULL;
+    return MMK_OK;
+}
+
+static run_outcome run(mmk_context *ctx, void *data, krylov_kind kind, const krylov_system *system,
+                       void *r, void *d)
+{
+    return ksp_run(ctx, &((solver *)data)->iteration, kind, system, r, d);
+}
+
+static void report(void *data, json *j)
+{
+    const solver *s = data;
+    json_integer(j, "ranks", rank_count());
+    json_integer(j, "blocks", s->preconditioner.block_count);
+    for (int kind = 0; s->memory && kind < 2; kind++) {
+        json_open(j, kind == 0 ? "rank_startup_bytes" : "rank_peak_bytes", '[');
+        for (int rank = 0; rank < rank_count(); rank++)
+            json_integer(j, NULL, (int64_t)s->memory[2 * rank + kind]);
+        json_close(j, ']');
+    }
+}
+
+/* Without a matching, this is the singularity that can be found. */
+static mmk_status refuse_empty_lines(mmk_context *ctx, solver *s)
+{
+    const share *sh = &s->share;
+    const matrix *a = &sh->stream->body;
+    double *sums = (double *)s->padded, row = INFINITY, column = INFINITY;
+    memset(sums, 0, (size_t)a->cols * sizeof *sums);
+    for (mmk_offset p = 0; p < matrix_entries(a); p++)
+        sums[a->index[p]] += !matrix_is_zero(a, p);
+    add_ghosts(s, sums);
+    for (mmk_index i = 0; i < a->rows; i++) {
+        if (matrix_row_largest(a, i) == 0)
+            row = fmin(row, sh->row_names[i] + 1);
+        if (sums[i] == 0)
+            column = fmin(column, sh->column_names[i] + 1);
+    }
+    row = combine(MERGE_MIN, row);
+    column = combine(MERGE_MIN, column);
+    if (isinf(row) && isinf(column))
+        return MMK_OK;
+    return FAIL(ctx, MMK_BREAKDOWN, "the matrix is structurally singular: %s %.0f has no nonzero",
+                isinf(row) ? "column" : "row", isinf(row) ? column : row);
+}
+
+mmk_status solver_prepare(mmk_context *ctx, mmk_stream *stream, const char *spec_words,
+                          solve_result *result, solver *s)
+{
+    share *sh = &s->share;
+    TRY(share_make(ctx, stream, pc_wants_overlap(spec_words), sh));
+    s->partners = (partners){s,
+                             SCALAR_FIELD,
+                             sh->row_names,
+                             s->partners.command,
+                             s->partners.krylov,
+                             .combine = combine,
+                             .read_vectors = read_own_vectors,
+                             .gather = gather,
+                             .with_ghosts = with_ghosts,
+                             .add_ghosts = add_ghosts,
+                             .multiply = multiply,
+                             .is_hermitian = is_hermitian,
+                             .precondition = precondition,
+                             .run = run,
+                             .report = report};
+    s->spec = spec_words;
+    s->iteration = (iteration){&result->options, sh->rows, .inner = &s->preconditioner.pc};
+    s->x = toolkit_frame(sh->rows);
+    s->y = toolkit_frame(sh->rows);
+    if (!(s->padded = ARENA_NEW(&sh->memory, stream->body.cols, scalar)))
+        return OUT_OF_MEMORY(ctx);
+    result->others = &s->partners;
+    return refuse_empty_lines(ctx, s);
+}
+
+void solver_measure(solver *s, double startup_bytes, solve_result *result)
+{
+    double mine[2] = {startup_bytes, memory_peak()};
+    PetscMalloc1(rank_number() == 0 ? 2 * rank_count() : 0, &s->memory);
+    MPI_Gather(mine, 2, MPI_DOUBLE, s->memory, 2, MPI_DOUBLE, 0, MPI_COMM_WORLD);
+    result->peak_elsewhere = combine(MERGE_MAX, mine[1]);
+}
+
+void solver_free(solver *s)
+{
+    ksp_free(&s->iteration);
+    pc_free(&s->preconditioner);
+    VecDestroy(&s->x);
+    VecDestroy(&s->y);
+    PetscFree(s->memory);
+    share_free(&s->share);
+}

@@ -1,0 +1,157 @@
+#include "toolkit.h"
+
+#include <string.h>
+
+#include "factor/blas.h"
+
+bool toolkit_is_option(const char *word)
+{
+    static const char plain[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_";
+    return word[0] == '-' && !word[1 + strspn(word + 1, plain)] && strchr(word, '_');
+}
+
+static mmk_status status_of(PetscErrorCode code)
+{
+    switch (code) {
+
+    case PETSC_ERR_INT_OVERFLOW:
+        return MMK_TOO_LARGE;
+    case PETSC_ERR_MAT_LU_ZRPVT:
+    case PETSC_ERR_MAT_CH_ZRPVT:
+    case PETSC_ERR_FP:
+    case PETSC_ERR_CONV_FAILED:
+    case PETSC_ERR_NOT_CONVERGED:
+    case PETSC_ERR_LIB:
+        return MMK_BREAKDOWN;
+    case PETSC_ERR_SYS:
+    case PETSC_ERR_FILE_OPEN:
+    case PETSC_ERR_FILE_READ:
+    case PETSC_ERR_FILE_WRITE:
+        return MMK_BAD_INPUT;
+    default:
+        return MMK_BAD_USAGE;
+    }
+}
+
+static PetscErrorCode give_up(MPI_Comm comm, int line, const char *function, const char *file,
+                              PetscErrorCode code, PetscErrorType type, const char *message,
+                              void *data)
+{
+    (void)comm, (void)line, (void)file, (void)type;
+    mmk_context *ctx = data;
+    /* Some versions of PETSc's allocator give a line number for the code. */
+    if (code == PETSC_ERR_MEM || strstr(function, "allocAlign"))
+        ranks_give_up(ctx, OUT_OF_MEMORY(ctx));
+    if (!message || strlen(message) < 2)
+        PetscErrorMessage(code, &message, NULL);
+    mmk_status status = strstr(message, "missing diagonal") ? MMK_BREAKDOWN : status_of(code);
+    ranks_give_up(ctx, FAIL(ctx, status, "PETSc, in %s: %.*s", function,
+                            (int)strcspn(message, "\n"), message));
+}
+
+mmk_status toolkit_start(mmk_context *ctx, arena *memory, int count, const char **words)
+{
+    static int argc;
+    static char **argv;
+    argc = count + 2;
+    if (!(argv = ARENA_ZEROED(memory, argc + 1, char *)))
+        return OUT_OF_MEMORY(ctx);
+    argv[0] = "mmsolve-mpi";
+    argv[1] = "-no_signal_handler";
+    memcpy(argv + 2, words, (size_t)count * sizeof *words);
+
+    PetscPushErrorHandler(give_up, ctx);
+    PetscInitialize(&argc, &argv, NULL, NULL);
+    PETSC_STDOUT = stderr;
+    blas_set_threads(ctx->threads);
+    return MMK_OK;
+}
+
+void toolkit_check_options(mmk_context *ctx)
+{
+    PetscInt count;
+    char **names, **values;
+    PetscOptionsLeftGet(NULL, &count, &names, &values);
+    /* Some are read only as PETSc ends. */
+    for (PetscInt k = 0; k < count; k++)
+        if (strncmp(names[k], "options_", 8) != 0 && strncmp(names[k], "log_", 4) != 0 &&
+            strncmp(names[k], "memory_", 7) != 0)
+            log_message(ctx, MMK_WARNING, "PETSc had no use for -%s; is it misspelt?", names[k]);
+    PetscOptionsLeftRestore(NULL, &count, &names, &values);
+}
+
+void toolkit_stop(void)
+{
+    if (PetscInitializeCalled)
+        PetscFinalize();
+}
+
+const char *toolkit_option(const char *prefix, const char *name)
+{
+    const char *value;
+    PetscBool given;
+    PetscOptionsFindPair(NULL, prefix, name, &value, &given);
+    return !given ? NULL : value ? value : "";
+}
+
+mmk_status toolkit_check_field(mmk_context *ctx, const char *name, mmk_field field)
+{
+    if (field <= SCALAR_FIELD)
+        return MMK_OK;
+    return FAIL(ctx, MMK_BAD_INPUT,
+                "%s: complex numbers need a complex PETSc, but this mmsolve-mpi was built with a "
+                "real one; use mmsolve, or see --with-petsc in mmsolve-mpi(1)",
+                name);
+}
+
+PetscInt *toolkit_indices(mmk_offset count, const mmk_index *indices)
+{
+    PetscInt *copy;
+    PetscMalloc1(count, &copy);
+    for (mmk_offset k = 0; k < count; k++)
+        copy[k] = indices[k];
+    return copy;
+}
+
+IS toolkit_index_set(mmk_index count, const mmk_index *indices)
+{
+    IS set;
+    ISCreateGeneral(PETSC_COMM_SELF, count, toolkit_indices(count, indices), PETSC_OWN_POINTER,
+                    &set);
+    return set;
+}
+
+Vec toolkit_frame(mmk_index rows)
+{
+    Vec v;
+    if (rank_count() == 1)
+        VecCreateSeqWithArray(PETSC_COMM_WORLD, 1, rows, NULL, &v);
+    else
+        VecCreateMPIWithArray(PETSC_COMM_WORLD, 1, rows, PETSC_DETERMINE, NULL, &v);
+    return v;
+}
+
+Mat toolkit_matrix(const matrix *rows)
+{
+    mmk_offset entries = matrix_entries(rows);
+    PetscInt *start, *index = toolkit_indices(entries, rows->index);
+    PetscMalloc1((size_t)rows->rows + 1, &start);
+    for (mmk_index i = 0; i <= rows->rows; i++)
+        PetscIntCast(rows->start[i], &start[i]);
+    PetscScalar *promoted = NULL;
+    if (rows->field != SCALAR_FIELD)
+        PetscMalloc1(entries, &promoted);
+    for (mmk_offset p = 0; promoted && p < entries; p++)
+        promoted[p] = ((const double *)rows->value)[p];
+    Mat a;
+    MatCreate(PETSC_COMM_WORLD, &a);
+    MatSetSizes(a, rows->rows, rows->rows, rows->cols, rows->cols);
+    MatSetType(a, MATAIJ);
+
+    MatSeqAIJSetPreallocationCSR(a, start, index, promoted ? promoted : rows->value);
+    MatMPIAIJSetPreallocationCSR(a, start, index, promoted ? promoted : rows->value);
+    PetscFree(start);
+    PetscFree(index);
+    PetscFree(promoted);
+    return a;
+}

@@ -19,6 +19,7 @@ script_tests = \
     tests/numeric/low_rank.py \
     tests/numeric/multigrid.py \
     tests/numeric/ordering.py \
+    tests/numeric/parallel.py \
     tests/numeric/pipeline.py \
     tests/numeric/probing.py \
     tests/numeric/putting.py \
@@ -37,17 +38,31 @@ EXTRA_DIST += $(script_tests) tests/cli/common.bash tests/numeric/harness.py tes
 
 check_PROGRAMS = $(fuzz_targets)
 TESTS = $(script_tests)
+if HAVE_PETSC_COMPLEX
+check_PROGRAMS += bin/mmsolve-mpi-complex
+endif
+bin_mmsolve_mpi_complex_SOURCES = $(mpi_sources)
+bin_mmsolve_mpi_complex_CPPFLAGS = $(AM_CPPFLAGS) $(PETSC_COMPLEX_CFLAGS)
+bin_mmsolve_mpi_complex_LDADD = $(LDADD) $(PETSC_COMPLEX_LIBS)
+bin_mmsolve_mpi_complex_DEPENDENCIES = $(bin_mmsolve_mpi_DEPENDENCIES)
 if HAVE_CMOCKA
 check_PROGRAMS += $(unit_tests)
 TESTS += $(unit_tests)
 endif
+
+# Open MPI: as any user, on however few cores, on this machine alone, and with no words of its own.
+open_mpi = \
+    OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1 \
+    OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_pml=ob1 \
+    OMPI_MCA_btl=self,vader OMPI_MCA_oob_tcp_if_include=lo OMPI_MCA_orte_execute_quiet=1 \
+    OMPI_MCA_odls_base_sigkill_timeout=0
 
 # The tests run side by side, so idle threads must not spin.
 AM_TESTS_ENVIRONMENT = \
     test -z "$(MISSING_FOR_CHECK)" || \
         { echo "make check needs$(MISSING_FOR_CHECK); install and configure again" >&2; exit 1; }; \
     export PATH="$(abs_builddir)/bin:$(abs_builddir)/tests/fuzz:$$PATH" \
-        CMOCKA_MESSAGE_OUTPUT=TAP PYTHONDONTWRITEBYTECODE=1 OMP_WAIT_POLICY=passive;
+        CMOCKA_MESSAGE_OUTPUT=TAP PYTHONDONTWRITEBYTECODE=1 OMP_WAIT_POLICY=passive $(open_mpi);
 tap_driver = env AM_TAP_AWK='$(AWK)' $(SHELL) $(top_srcdir)/build-aux/tap-driver.sh
 TEST_EXTENSIONS = .bats .py
 LOG_DRIVER = $(tap_driver)

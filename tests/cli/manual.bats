@@ -6,7 +6,8 @@ source "$BATS_TEST_DIRNAME/common.bash"
 TOP=$BATS_TEST_DIRNAME/../..
 
 @test "every option in --help is in the manual" {
-    for tool in mmgen "${READERS[@]%% *}"; do
+    for tool in mmgen mmsolve-mpi "${READERS[@]%% *}"; do
+        command -v "$tool" || [ "$tool" = mmsolve-mpi ]
         for option in $("$tool" --help | sed -n 's/^ \{2,6\}\(-., \)\{0,1\}--\([a-z0-9-]*\).*/\2/p'); do
             echo "$tool --$option"
             grep -q -w -e "Fl -$option" "$TOP/man/$tool.1" "$TOP/man/mmkit.7"
@@ -23,6 +24,10 @@ TOP=$BATS_TEST_DIRNAME/../..
             sed '/bootstrap\|make \|export /d' >examples
         echo "$page"
         [[ $page != *.1 ]] || [ -s examples ]
-        bash -e examples >/dev/null
+        if grep -q mpiexec examples; then
+            command -v mmsolve-mpi || continue
+            export ASAN_OPTIONS=$ASAN_OPTIONS:detect_leaks=0
+        fi
+        bash -e examples >/dev/null </dev/null
     done
 }

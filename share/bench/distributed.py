@@ -51,8 +51,8 @@ def bench_ranks(folder: Path, runs: int) -> None:
         shell(f"mmgen {problem} -o {plain}; <{plain} {COVER} -o {covered}")
         compare("cover", runs, covered, f"{covered} {RESTRICTED}")
         compare("plain", runs, plain, plain)
-        compare("plain, ilu", runs, f"{plain} -p schwarz,local=ilu", f"{plain} -p ilu")
-        compare("plain, gamg", runs, f"{plain} -pc_type gamg", f"{plain} -p amg")
+        if name == "poisson":
+            compare("plain, gamg", runs, f"{plain} -pc_type gamg", f"{plain} -p amg")
 
 
 TABLES = {"ranks": bench_ranks}

@@ -128,6 +128,8 @@ def test_no_blocks():
     wider = solve(f"{mpi(4)} A.mtx -b b.mtx -p schwarz,local=direct -pc_asm_overlap 3")
     assert wider.iterations < steps[1]
     assert residual(a, solve(f"{mpi(3)} A.mtx -b b.mtx").x, b) <= 1e-8
+    save("A.mtx", grid(60))
+    assert "levels of overlap: 4, which add 13%" in solve(f"{mpi(2)} A.mtx -v").said
 
 
 def test_blocks_grow_by_one_level():

@@ -161,7 +161,7 @@ static mmk_status make_schwarz(mmk_context *ctx, share *sh, const precond_setup 
     const char *prefix;
     PCGetOptionsPrefix(pc, &prefix);
     if (m->spec->method[0]->needs == NEEDS_COVER && sh->structure != HAS_COVER) {
-        PetscInt levels = 1;
+        PetscInt levels = -1;
         PetscOptionsGetInt(NULL, prefix, "-pc_asm_overlap", &levels, NULL);
         TRY(subdomains_grow(ctx, sh, levels));
     } else if (toolkit_option(prefix, "-pc_asm_overlap")) {

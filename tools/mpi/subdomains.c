@@ -6,6 +6,9 @@
 #include "precond/apply.h"
 #include "rows.h"
 
+static const double SMALL_OVERLAP = 0.15;
+enum { MOST_LEVELS = 8 };
+
 /* Block k by its global numbers: all of it, or its core. */
 static IS block_as_set(const block_set *b, mmk_index k, bool core)
 {
@@ -63,12 +66,34 @@ static mmk_status list_grown(mmk_context *ctx, const share *sh, IS *sets, matrix
     return MMK_OK;
 }
 
+/* A level at a time, while one more like the last would keep the overlap small. */
+static void grow_while_cheap(mmk_context *ctx, const share *sh, IS *sets)
+{
+    PetscInt count = set_count(&sh->blocks), size;
+    int64_t before, members = sh->n;
+    int levels = 0;
+    do {
+        MatIncreaseOverlap(sh->body, count, sets, 1);
+        before = members;
+        members = 0;
+        for (PetscInt k = 0; k < count; k++, members += size)
+            ISGetLocalSize(sets[k], &size);
+        MPI_Allreduce(MPI_IN_PLACE, &members, 1, MPI_INT64_T, MPI_SUM, MPI_COMM_WORLD);
+    } while (++levels < MOST_LEVELS && members > before &&
+             (double)(2 * members - before) <= (1 + SMALL_OVERLAP) * sh->n);
+    log_message(ctx, MMK_DETAIL, "levels of overlap: %d, which add %.2g%% to the blocks", levels,
+                100 * (double)(members - sh->n) / sh->n);
+}
+
 mmk_status subdomains_grow(mmk_context *ctx, share *sh, PetscInt levels)
 {
     block_set *b = &sh->blocks;
     matrix grown;
     IS *sets = blocks_as_sets(b, true);
-    MatIncreaseOverlap(sh->body, set_count(b), sets, levels);
+    if (levels < 0)
+        grow_while_cheap(ctx, sh, sets);
+    else
+        MatIncreaseOverlap(sh->body, set_count(b), sets, levels);
     mmk_status status = list_grown(ctx, sh, sets, &grown);
     PCASMDestroySubdomains(set_count(b), sets, NULL);
     TRY(status);

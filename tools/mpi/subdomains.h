@@ -12,7 +12,7 @@ typedef struct {
     scalar *work;
 } subdomain_solver;
 
-/* Widen the blocks by `levels` of neighbours. */
+/* Widen the blocks by `levels` of neighbours; if that is negative, by as many as come cheap. */
 mmk_status subdomains_grow(mmk_context *ctx, share *sh, PetscInt levels);
 /* Set up a PCASM with `method` on the rank's blocks; or if that is NULL, with a solver of PETSc's
  * for each. */

@@ -28,6 +28,7 @@ script_tests = \
     tests/numeric/solving.py \
     tests/numeric/spectrum.py \
     tests/numeric/stripes.py \
+    tests/cli/completion.bats \
     tests/cli/failures.bats \
     tests/cli/fuzz.bats \
     tests/cli/limits.bats \
@@ -70,3 +71,8 @@ BATS_LOG_DRIVER = $(tap_driver)
 BATS_LOG_COMPILER = $(BATS) --tap
 PY_LOG_DRIVER = $(tap_driver)
 PY_LOG_COMPILER = $(PYTHON)
+
+EXTRA_DIST += tests/installed
+installcheck-local:
+	CC='$(CC)' $(srcdir)/tests/installed '$(DESTDIR)$(bindir)' '$(DESTDIR)$(libdir)' \
+	    '$(DESTDIR)$(includedir)' '$(DESTDIR)$(datadir)' '$(DESTDIR)$(mandir)'

@@ -2,6 +2,7 @@ noinst_LTLIBRARIES += tools/libcli.la
 tools_libcli_la_SOURCES = \
     tools/cli/arguments.c \
     tools/cli/cli.c tools/cli/cli.h \
+    tools/cli/complete.c \
     tools/cli/console.c tools/cli/console.h \
     tools/cli/records.c tools/cli/records.h \
     tools/cli/watch.c tools/cli/watch.h

@@ -28,6 +28,7 @@ int main(int argc, char **argv)
         .writes = WRITES_NUMBERS,
         .options = spectrum_option_table,
         .check = check,
+        .complete_spec = spec_complete,
         .run = run,
     };
     return cli_main(&mmeig, argc, argv);

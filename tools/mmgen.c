@@ -14,6 +14,12 @@ static void describe_problems(text *out)
     }
 }
 
+static void complete_name(completion *c)
+{
+    for (const model_problem *const *p = model_problems; *p; p++)
+        offer(c, "", (*p)->name, strlen((*p)->name), "");
+}
+
 static mmk_status run(session *s)
 {
     if (list) {
@@ -58,6 +64,7 @@ int main(int argc, char **argv)
         .extras = extras,
         .extra_values = &list,
         .more_help = describe_problems,
+        .complete_operand = complete_name,
         .run = run,
     };
     return cli_main(&mmgen, argc, argv);

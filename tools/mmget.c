@@ -1,4 +1,7 @@
+#include <string.h>
+
 #include "cli/cli.h"
+#include "io/validate.h"
 
 static bool list;
 static const option extras[] = {
@@ -14,6 +17,13 @@ static mmk_status print_names(session *s)
     for (int64_t k = 0; (name = mmk_attachment_name(s->input, k)); k++)
         text_printf(&names, "%s\n", name);
     return cli_print(s, &names);
+}
+
+static void complete_name(completion *c)
+{
+    offer(c, "", "matrix", strlen("matrix"), "");
+    offer(c, "", "original", strlen("original"), "");
+    attachment_complete_name(c);
 }
 
 static mmk_status run(session *s)
@@ -39,6 +49,7 @@ int main(int argc, char **argv)
         .writes = WRITES_NUMBERS,
         .extras = extras,
         .extra_values = &list,
+        .complete_operand = complete_name,
         .run = run,
     };
     return cli_main(&mmget, argc, argv);

@@ -35,6 +35,7 @@ int main(int argc, char **argv)
         .extras = extras,
         .extra_values = &list,
         .check = check,
+        .complete_spec = spec_complete,
         .run = run,
     };
     suitesparse_use_huge_pages();

@@ -25,6 +25,7 @@ int main(int argc, char **argv)
                    "from its products with a few vectors.",
         .example = "mmgen oseen -n 16 | mmprobe | mmprecond -p saddle | mmsolve > x.mtx",
         .options = probe_option_table,
+        .complete_spec = spec_complete,
         .run = run,
     };
     return cli_main(&mmprobe, argc, argv);

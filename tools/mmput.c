@@ -27,6 +27,7 @@ int main(int argc, char **argv)
         .operand = "NAME FILE",
         .input = "STREAM",
         .options = put_option_table,
+        .complete_operand = put_complete_name,
         .run = run,
     };
     return cli_main(&mmput, argc, argv);

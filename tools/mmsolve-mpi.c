@@ -150,7 +150,9 @@ static mmk_status run(session *s)
 
 int main(int argc, char **argv)
 {
-    ranks_start(explain);
+    bool completing = cli_is_completing(argc, argv);
+    if (!completing)
+        ranks_start(explain);
     const tool mmsolve_mpi = {
         .name = NAME,
         .summary =
@@ -163,8 +165,10 @@ int main(int argc, char **argv)
         .passes = toolkit_is_option,
         .silent = rank_number() > 0,
         .more_help = more_help,
+        .complete_spec = spec_complete,
         .run = run,
     };
     suitesparse_use_huge_pages();
-    return ranks_stop((mmk_status)cli_main(&mmsolve_mpi, argc, argv));
+    int status = cli_main(&mmsolve_mpi, argc, argv);
+    return completing ? status : ranks_stop((mmk_status)status);
 }

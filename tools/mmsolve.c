@@ -90,6 +90,7 @@ int main(int argc, char **argv)
         .options = solve_option_table,
         .extras = record_option_table,
         .extra_values = &records,
+        .complete_spec = spec_complete,
         .run = run,
     };
     suitesparse_use_huge_pages();

@@ -39,6 +39,14 @@ static const char *choice(const option *o, int k, size_t *length)
     return word;
 }
 
+void option_complete_value(const option *o, completion *c)
+{
+    const char *word;
+    size_t length;
+    for (int k = 0; o->kind == OPT_CHOICE && (word = choice(o, k, &length)); k++)
+        offer(c, "", word, length, "");
+}
+
 static mmk_status set_choice(mmk_context *ctx, const option *o, option_style style,
                              const char *argument, int *value)
 {

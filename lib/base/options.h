@@ -34,6 +34,9 @@ typedef enum { STYLE_COMMAND, STYLE_SPEC } option_style;
 const option *option_find(const option *table, const char *name, size_t length);
 void options_suggest(const option *table, option_style style, suggestion *s);
 
+/* Offer the choices, if the option has any. */
+void option_complete_value(const option *o, completion *c);
+
 void options_set_defaults(const option *table, void *values);
 /* `argument` is NULL where the user gave none. */
 mmk_status option_set(mmk_context *ctx, const option *o, option_style style, const char *argument,

@@ -117,3 +117,14 @@ void suggest(suggestion *s, const char *prefix, const char *candidate, size_t le
     s->distance = distance;
     snprintf(s->hint, sizeof s->hint, "; did you mean %s%.*s?", prefix, (int)length, candidate);
 }
+
+void offer(completion *c, const char *before, const char *candidate, size_t length,
+           const char *after)
+{
+    text whole = {0};
+    text_printf(&whole, "%.*s%s%.*s%s", (int)c->kept, c->word, before, (int)length, candidate,
+                after);
+    if (strncmp(text_string(&whole), c->word, strlen(c->word)) == 0)
+        text_printf(&c->offers, "%s\n", text_string(&whole));
+    text_free(&whole);
+}

@@ -31,4 +31,15 @@ typedef struct {
 /* Consider the first `length` bytes of a candidate, to be shown after `prefix`. */
 void suggest(suggestion *s, const char *prefix, const char *candidate, size_t length);
 
+/* The ways to finish a word that is being typed; start from {.word = word}. */
+typedef struct {
+    const char *word;
+    size_t kept; /* the bytes at its start that are settled */
+    text offers; /* whole words, one to a line */
+} completion;
+
+/* Offer, to follow those bytes, `length` bytes of a candidate between two strings, if that fits. */
+void offer(completion *c, const char *before, const char *candidate, size_t length,
+           const char *after);
+
 #endif

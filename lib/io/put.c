@@ -305,6 +305,12 @@ static mmk_status find_kind(mmk_context *ctx, const char *name, const struct kin
                 near.hint[0] ? near.hint : "; see mmput --help");
 }
 
+void put_complete_name(completion *c)
+{
+    for (const struct kind *kind = kinds; kind < kinds + sizeof kinds / sizeof *kinds; kind++)
+        offer(c, "", kind->name, strlen(kind->name), "");
+}
+
 mmk_status put_check(mmk_context *ctx, const char *name, const char *const *settings,
                      put_options *o)
 {

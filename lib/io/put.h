@@ -15,6 +15,8 @@ extern const option put_option_table[];
 mmk_status put_check(mmk_context *ctx, const char *name, const char *const *settings,
                      put_options *o);
 
+void put_complete_name(completion *c);
+
 /* Attach the cover that `given` holds, and the blocks that are its cores. */
 mmk_status put_cover(mmk_context *ctx, mmk_stream *s, const char *path, const mmk_stream *given,
                      bool zero_based);

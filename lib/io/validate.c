@@ -189,6 +189,13 @@ bool is_slim_attachment(const char *name)
     return false;
 }
 
+void attachment_complete_name(completion *c)
+{
+    for (size_t k = 0; k < sizeof rules / sizeof *rules; k++)
+        offer(c, "", rules[k].name, strlen(rules[k].name), "");
+    offer(c, "", "schur", strlen("schur"), "");
+}
+
 /* -1 if the stream can have no such attachment. */
 static mmk_index rows_wanted(const mmk_stream *s, extent rows)
 {

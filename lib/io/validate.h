@@ -22,6 +22,9 @@ mmk_status validate_body(mmk_context *ctx, const mmk_stream *s);
 /* Whether this is a known attachment that grows with the rows, not with the entries. */
 bool is_slim_attachment(const char *name);
 
+/* Offer the names of the attachments that have a meaning. */
+void attachment_complete_name(completion *c);
+
 /* The unknowns in field 2, or -1 if the stream has no fields. */
 mmk_index constraint_count(const mmk_stream *s);
 

@@ -9,7 +9,7 @@ plain_sources += \
     lib/precond/precondition.c lib/precond/precondition.h \
     lib/precond/probing.c lib/precond/probing.h lib/precond/probing_options.c \
     lib/precond/registry.c \
-    lib/precond/spec.c lib/precond/spec.h \
+    lib/precond/spec.c lib/precond/spec.h lib/precond/spec_complete.c \
     lib/precond/store.c lib/precond/store.h \
     lib/precond/traits.c lib/precond/traits.h
 scalar_sources += \

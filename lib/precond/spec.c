@@ -6,13 +6,13 @@
 #include "precond/precond.h"
 #include "scale/scale.h"
 
-enum { LONGEST_SPEC = 4096, PREFIX_SIZE = 16 * DEEPEST_SPEC };
+enum { LONGEST_SPEC = 4096 };
 
 static const char UNNAMED[] = "?"; /* a nested method that has keys, but no name so far */
 
-static const option shared_options[] = {{"scale", OPT_CHOICE, offsetof(spec, scale), SCALE_METHODS,
-                                         .help = "build on the matrix as mmscale would leave it"},
-                                        {0}};
+const option spec_option_table[] = {{"scale", OPT_CHOICE, offsetof(spec, scale), SCALE_METHODS,
+                                     .help = "build on the matrix as mmscale would leave it"},
+                                    {0}};
 
 /* The spec's words, each ending in '\0', from the first key on. */
 typedef struct {
@@ -35,7 +35,7 @@ static mmk_status unknown_key(mmk_context *ctx, const precond_method *method, co
     snprintf(key, sizeof key, "%.*s", (int)strcspn(word, "=."), word);
     suggestion near = {.word = key};
     options_suggest(method->options, STYLE_SPEC, &near);
-    options_suggest(shared_options, STYLE_SPEC, &near);
+    options_suggest(spec_option_table, STYLE_SPEC, &near);
     for (int k = 0; k < MOST_NESTED && method->nested[k].key; k++)
         suggest(&near, "", method->nested[k].key, strlen(method->nested[k].key));
     return FAIL(ctx, MMK_BAD_USAGE, "%s has no key '%.*s'%s", method->name, (int)strcspn(word, "="),
@@ -52,7 +52,7 @@ static mmk_status parse_key(mmk_context *ctx, spec *s, const char *word, const c
     const option *o = option_find(method->options, word, length);
     if (o)
         return option_set(ctx, o, STYLE_SPEC, value, s->options);
-    if ((o = option_find(shared_options, word, length)))
+    if ((o = option_find(spec_option_table, word, length)))
         return option_set(ctx, o, STYLE_SPEC, value, s);
     for (int k = 0; k < MOST_NESTED && method->nested[k].key; k++) {
         size_t head = strlen(method->nested[k].key);
@@ -83,13 +83,13 @@ static mmk_status parse_node(mmk_context *ctx, const parser *p, const char *name
     s->method = twins;
     s->options = options;
     options_set_defaults(method->options, options);
-    options_set_defaults(shared_options, s);
+    options_set_defaults(spec_option_table, s);
     const char *names[MOST_NESTED] = {0};
     for (const char *word = p->first; word < p->end; word += strlen(word) + 1)
         if (strncmp(word, prefix, strlen(prefix)) == 0)
             TRY(parse_key(ctx, s, word + strlen(prefix), names));
     for (int k = 0; k < MOST_NESTED && method->nested[k].key; k++) {
-        char longer[PREFIX_SIZE];
+        char longer[SPEC_PREFIX_SIZE];
         snprintf(longer, sizeof longer, "%s%s.", prefix, method->nested[k].key);
         const char *nested = names[k] ? names[k] : method->nested[k].fallback;
         if (nested == UNNAMED)
@@ -125,12 +125,12 @@ static void describe_node(text *out, const spec *s, const char *prefix)
     for (int k = 0; k < MOST_NESTED; k++) {
         if (!s->nested[k])
             continue;
-        char longer[PREFIX_SIZE];
+        char longer[SPEC_PREFIX_SIZE];
         snprintf(longer, sizeof longer, "%s%s.", prefix, method->nested[k].key);
         text_printf(out, ",%s%s=", prefix, method->nested[k].key);
         describe_node(out, s->nested[k], longer);
     }
-    options_describe(out, shared_options, s, STYLE_SPEC, prefix);
+    options_describe(out, spec_option_table, s, STYLE_SPEC, prefix);
 }
 
 void spec_describe(text *out, const spec *s)
@@ -160,5 +160,5 @@ void spec_help(text *out)
                 STYLE_SPEC);
     }
     text_add(out, "\nEvery method also takes:\n");
-    options_help(out, shared_options, STYLE_SPEC);
+    options_help(out, spec_option_table, STYLE_SPEC);
 }

@@ -5,7 +5,7 @@
 #include "base/memory.h"
 #include "base/options.h"
 
-enum { MOST_NESTED = 2, DEEPEST_SPEC = 8 };
+enum { MOST_NESTED = 2, DEEPEST_SPEC = 8, SPEC_PREFIX_SIZE = 16 * DEEPEST_SPEC };
 
 typedef struct precond_method precond_method;
 
@@ -21,6 +21,9 @@ typedef struct spec {
     struct spec *nested[MOST_NESTED];
 } spec;
 
+/* The keys that every method takes. */
+extern const option spec_option_table[];
+
 /* Rows of the real and the complex method; the last row is NULL. */
 extern const precond_method *const method_registry[][2];
 const precond_method *const *method_find(const char *name, size_t length);
@@ -32,5 +35,7 @@ void spec_describe(text *out, const spec *s);
 const char *spec_string(arena *memory, const spec *s);
 /* Append each method with its keys. */
 void spec_help(text *out);
+/* Offer the names, keys or values that may end a spec, which starts after the kept bytes. */
+void spec_complete(completion *c);
 
 #endif

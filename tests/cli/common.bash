@@ -30,3 +30,8 @@ on_terminal() {
     command -v script >/dev/null || skip "needs script(1)"
     run script -q -e -c "$1" /dev/null </dev/null
 }
+
+# The long options in a tool's help, sorted.
+help_options() {
+    "$1" --help | sed -n 's/^ \{2,6\}\(-., \)\{0,1\}\(--[a-z0-9-]*\).*/\2/p' | sort -u
+}

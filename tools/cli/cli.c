@@ -120,12 +120,19 @@ static void set_allocator(void)
     skip_to_huge_page();
 }
 
+bool cli_is_completing(int argc, char **argv)
+{
+    return argc > 1 && strcmp(argv[1], "--complete") == 0;
+}
+
 int cli_main(const tool *t, int argc, char **argv)
 {
     set_signals();
     set_allocator();
     mmk_context ctx = worker_context();
     session s = {.tool = t, .ctx = &ctx};
+    if (cli_is_completing(argc, argv))
+        return (int)cli_complete(&s, argc - 2, argv + 2);
     console screen = {.tool = t->name};
     mmk_status status = parse_arguments(&s, argc, argv);
     if (status == MMK_OK) {

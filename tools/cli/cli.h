@@ -22,6 +22,8 @@ typedef struct {
     bool (*passes)(const char *word);
     bool silent; /* another process of the same run does the writing and the talking */
     void (*more_help)(text *out);
+    /* For the first operand, and for options that take a SPEC. */
+    void (*complete_operand)(completion *c), (*complete_spec)(completion *c);
     /* Refuse bad settings before any input is awaited. */
     mmk_status (*check)(mmk_context *ctx, const char *const *settings);
     /* A filter names its step: read, step, write. Any other tool has a `run` of its own. */
@@ -54,6 +56,8 @@ struct session {
 };
 
 int cli_main(const tool *t, int argc, char **argv);
+/* Whether a shell is asking how to finish a word, so that the tool will do nothing else. */
+bool cli_is_completing(int argc, char **argv);
 
 /* Refuse to wait for a terminal in place of operand k. */
 mmk_status cli_require_input(session *s, int k);
@@ -68,5 +72,6 @@ extern const option common_option_table[];
 const option *reading_options(const tool *t);
 const option *writing_options(const tool *t);
 mmk_status parse_arguments(session *s, int argc, char **argv);
+mmk_status cli_complete(session *s, int count, char **words);
 
 #endif

@@ -14,4 +14,4 @@ include lib/Makefile.inc
 include tools/Makefile.inc
 include man/Makefile.inc
 include tests/Makefile.inc
-include share/bench/Makefile.inc
+include share/Makefile.inc

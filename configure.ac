@@ -72,6 +72,7 @@ AC_LINK_IFELSE(
    MMK_MISSING([A C++17 compiler with <charconv> (GCC 11 or later)], [g++], [gcc-c++])])
 CXXFLAGS=$mmk_saved
 AC_LANG_POP([C++])
+AC_PROG_LN_S
 AM_PROG_AR
 LT_INIT([disable-static])
 
@@ -206,5 +207,5 @@ AC_MSG_RESULT([$PYTHON])
 AS_IF([test "$PYTHON" = none], [AS_VAR_APPEND([MISSING_FOR_CHECK], [" python3-scipy"])])
 AC_SUBST([MISSING_FOR_CHECK])
 
-AC_CONFIG_FILES([Makefile])
+AC_CONFIG_FILES([Makefile lib/mmkit.pc])
 AC_OUTPUT

@@ -33,4 +33,7 @@ lib_libmmkit_la_SOURCES =
 # Naming a C++ source makes Automake link with the C++ compiler, which number.cc needs.
 nodist_EXTRA_lib_libmmkit_la_SOURCES = link-as.cc
 lib_libmmkit_la_LIBADD = lib/libcore.la
-lib_libmmkit_la_LDFLAGS = -version-info 0:0:0 -no-undefined
+lib_libmmkit_la_LDFLAGS = -version-info 0:0:0 -no-undefined -export-symbols-regex '^mmk_'
+
+pkgconfigdir = $(libdir)/pkgconfig
+pkgconfig_DATA = lib/mmkit.pc

@@ -47,6 +47,7 @@ mpi_sources = \
     tools/mpi/share.c tools/mpi/share.h \
     tools/mpi/share_vectors.c \
     tools/mpi/solver.c tools/mpi/solver.h \
+    tools/mpi/specs.c tools/mpi/specs.h \
     tools/mpi/subdomains.c tools/mpi/subdomains.h \
     tools/mpi/toolkit.c tools/mpi/toolkit.h
 if HAVE_PETSC

@@ -8,6 +8,8 @@
 #include "factor/allocator.h"
 #include "mpi/input.h"
 #include "mpi/solver.h"
+#include "mpi/specs.h"
+#include "precond/precondition.h"
 
 static const char NAME[] = "mmsolve-mpi";
 
@@ -116,6 +118,9 @@ static mmk_status write_results(session *s, solve_result *result, mmk_status ver
         if (result->column_count > 0 && result->columns[0].iterations > 0)
             toolkit_check_options(s->ctx);
     }
+    if (verdict == MMK_NOT_CONVERGED && s->input->symmetry == SYMMETRY_GENERAL &&
+        !stream_was_matched(s->input))
+        set_message(s->ctx, "%s; mmscale first often helps", mmk_message(s->ctx));
     return records_write(s, result, verdict, NULL);
 }
 
@@ -123,7 +128,7 @@ static mmk_status check(session *s)
 {
     solve_options o;
     TRY(solve_options_parse(s->ctx, s->settings.items, &o));
-    TRY(pc_check_spec(s->ctx, o.precond));
+    TRY(specs_check(s->ctx, o.precond));
     return rank_number() == 0 ? records_check(s, o) : MMK_OK;
 }
 

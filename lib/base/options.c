@@ -39,6 +39,14 @@ static const char *choice(const option *o, int k, size_t *length)
     return word;
 }
 
+bool option_is_choice(const option *o, const void *values, const char *word)
+{
+    int value = *(const int *)((const char *)values + o->offset);
+    size_t length;
+    const char *chosen = value == OPT_UNSET ? NULL : choice(o, value, &length);
+    return chosen && strlen(word) == length && strncmp(word, chosen, length) == 0;
+}
+
 void option_complete_value(const option *o, completion *c)
 {
     const char *word;

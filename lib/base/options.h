@@ -34,6 +34,8 @@ typedef enum { STYLE_COMMAND, STYLE_SPEC } option_style;
 const option *option_find(const option *table, const char *name, size_t length);
 void options_suggest(const option *table, option_style style, suggestion *s);
 
+/* Whether an OPT_CHOICE has this value. */
+bool option_is_choice(const option *o, const void *values, const char *word);
 /* Offer the choices, if the option has any. */
 void option_complete_value(const option *o, completion *c);
 

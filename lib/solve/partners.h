@@ -35,6 +35,8 @@ typedef struct {
     /* A node for the body, whose apply() communicates, and its resolved spec. */
     mmk_status (*precondition)(mmk_context *ctx, void *data, const precond_setup *setup,
                                precond **m, const char **resolved);
+    /* After a failure: whether precondition() would now give another method. */
+    bool (*has_another)(mmk_context *ctx, void *data);
     /* As krylov_run(). */
     run_outcome (*run)(mmk_context *ctx, void *data, krylov_kind kind,
                        const struct krylov_system *s, void *r, void *d);

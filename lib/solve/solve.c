@@ -121,8 +121,14 @@ static mmk_status solve_as_told(mmk_context *ctx, linear_system *sys, solve_resu
     o->stop = o->stop == OPT_UNSET ? STOP_TRUE : o->stop;
     o->max_iter = o->max_iter == OPT_UNSET ? USUAL_STEPS : o->max_iter;
     sys->step_limit = sys->more_steps = o->max_iter;
-    TRY(system_choose_method(ctx, (method_request){o->precond, .krylov = OPT_UNSET}, result, sys));
-    return system_iterate(ctx, sys, result);
+    const partners *others = sys->others;
+    do {
+        TRY(system_choose_method(ctx, (method_request){sys->given.precond, .krylov = OPT_UNSET},
+                                 result, sys));
+        TRY(system_iterate(ctx, sys, result));
+    } while (others && result_overall(result).ending >= END_STALLED &&
+             others->has_another(ctx, others->data));
+    return MMK_OK;
 }
 
 static mmk_status solve_automatically(mmk_context *ctx, const spec *wanted, linear_system *sys,

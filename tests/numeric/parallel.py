@@ -165,6 +165,7 @@ def test_options_of_petsc():
 
     one_level = steps("")
     assert steps("-sub_pc_type lu") == one_level
+    assert steps("-pc_asm_type basic", "cg") == steps("-p schwarz,variant=additive", "cg")
     assert steps("-pc_type gamg -ksp_type cg", "cg") < one_level / 2
     assert steps("-pc_type composite -pc_composite_type multiplicative "
                  "-pc_composite_pcs gamg,asm") < one_level / 2
@@ -288,6 +289,19 @@ def test_singular_blocks_are_reported():
     run("printf '%s\\n' 1 1 2 2 3 3 4 4 | mmput blocks - A.mtx -o B.mtx")
     done = compare(a, b, "B.mtx -b b.mtx -p block-jacobi --krylov gmres", (2, 4))
     assert done.report["perturbed_blocks"] == [3, 4] and "blocks 3, 4" in done.said
+
+
+def test_edge_cases():
+    a = sp.csr_matrix([[1.0, 1, 0, 0], [1, 1, 1, 0], [0, 1, 1, 1], [0, 0, 1, 1]])
+    b = system(a)
+    assert residual(a, solve(f"{mpi(2)} A.mtx -b b.mtx").x, b) <= 1e-8
+    for factor in 1e170, 1e-170:
+        save("T.mtx", factor * tridiagonal(50))
+        assert solve(f"{mpi(2)} T.mtx -p none --krylov gmres").iterations == 25
+    save("anti.mtx", sp.csr_matrix([[0.0, 2], [3, 0]]))
+    fails_cleanly(f"{mpi(2)} anti.mtx -p jacobi", 4, "row 1", "mmscale")
+    save("indefinite.mtx", sp.diags([1.0, -2.0]))
+    fails_cleanly(f"{mpi(2)} indefinite.mtx -p jacobi --krylov minres", 4, "the preconditioner")
 
 
 def test_one_rank_out_of_memory():

@@ -186,11 +186,11 @@ static void create(iteration *it, krylov_kind kind)
     set_up_with_best_norm(it);
 }
 
-static run_outcome outcome_of(KSPConvergedReason reason)
+static run_outcome outcome_of(krylov_kind kind, KSPConvergedReason reason)
 {
     switch (reason) {
     case KSP_DIVERGED_INDEFINITE_MAT:
-        return RUN_INDEFINITE_A;
+        return kind == KRYLOV_MINRES ? RUN_INDEFINITE_M : RUN_INDEFINITE_A;
     case KSP_DIVERGED_INDEFINITE_PC:
         return RUN_INDEFINITE_M;
     case KSP_DIVERGED_NULL:
@@ -227,7 +227,7 @@ run_outcome ksp_run(mmk_context *ctx, iteration *it, krylov_kind kind, const kry
     }
     VecResetArray(it->r);
     VecResetArray(it->d);
-    return it->stopped ? RUN_STOPPED : outcome_of(reason);
+    return it->stopped ? RUN_STOPPED : outcome_of(kind, reason);
 }
 
 void ksp_free(iteration *it)

@@ -5,73 +5,7 @@
 
 #include "precond/precondition.h"
 #include "rows.h"
-
-static bool is_named(const char *words, const char *name)
-{
-    return strcspn(words, ",") == strlen(name) && strncmp(words, name, strlen(name)) == 0;
-}
-
-/* The user's keys after the defaults that differ from mmsolve's. A rank's whole share is as a rule
- * too large to factorise completely. */
-static mmk_status parse(mmk_context *ctx, arena *memory, const char *words, precond_want want,
-                        share_structure structure, spec **s)
-{
-    words = words && strcmp(words, "auto") != 0 ? words : "schwarz";
-    int length = (int)strcspn(words, ",");
-    text full = {0};
-    text_printf(&full, "%.*s", length, words);
-    if (is_named(words, "schwarz"))
-        text_printf(&full, ",variant=%s", want == WANT_ANY ? "restricted" : "additive");
-    if (structure == HAS_NOTHING && (is_named(words, "schwarz") || is_named(words, "block-jacobi")))
-        text_add(&full, ",local=auto");
-    text_add(&full, words + length);
-    mmk_status status = full.failed ? OUT_OF_MEMORY(ctx) : spec_parse(ctx, memory, full.data, s);
-    text_free(&full);
-    return status;
-}
-
-static mmk_status check_parsed(mmk_context *ctx, const spec *s, const char *words)
-{
-    if (!words)
-        return OUT_OF_MEMORY(ctx);
-    const char *name = s->method[0]->name;
-    if (is_named(words, "block-gs") || strstr(words, ",variant=multiplicative") ||
-        strstr(words, ",variant=symmetric"))
-        return FAIL(ctx, MMK_BAD_USAGE,
-                    "a sweep takes the blocks one after another, so ranks cannot share it; use "
-                    "schwarz,variant=restricted or additive, or block-jacobi");
-    if (s->method[0]->needs == NEEDS_NOTHING && !is_named(words, "none") &&
-        !is_named(words, "jacobi"))
-        return FAIL(ctx, MMK_BAD_USAGE,
-                    "%s needs the whole matrix on one rank; use it on each block, as in -p "
-                    "schwarz,local=%s, or give PETSc's -pc_type",
-                    name, name);
-    if (strstr(words, ",coarse=aggregation"))
-        return FAIL(ctx, MMK_BAD_USAGE,
-                    "coarse=aggregation needs the whole matrix on one rank; for a coarse level "
-                    "from PETSc, see mmsolve-mpi(1)");
-    if (s->scale != OPT_UNSET)
-        return FAIL(ctx, MMK_BAD_USAGE,
-                    "scale= needs the whole matrix on one rank; run mmscale first, or use "
-                    "local.scale=");
-    return MMK_OK;
-}
-
-mmk_status pc_check_spec(mmk_context *ctx, const char *words)
-{
-    arena scratch = {0};
-    spec *s;
-    mmk_status status = parse(ctx, &scratch, words, WANT_ANY, HAS_COVER, &s);
-    if (status == MMK_OK)
-        status = check_parsed(ctx, s, spec_string(&scratch, s));
-    arena_free(&scratch);
-    return status;
-}
-
-bool pc_wants_overlap(const char *words)
-{
-    return !words || !is_named(words, "block-jacobi");
-}
+#include "specs.h"
 
 static void apply(mmk_context *ctx, const precond *m, void *x)
 {
@@ -80,6 +14,8 @@ static void apply(mmk_context *ctx, const precond *m, void *x)
     VecPlaceArray(w->out, x);
     VecCopy(w->out, w->in);
     PCApply(w->pc, w->in, w->out);
+    if (w->factor != 1)
+        VecScale(w->out, w->factor);
     VecResetArray(w->out);
 }
 
@@ -160,10 +96,15 @@ static mmk_status make_schwarz(mmk_context *ctx, share *sh, const precond_setup 
     whole_preconditioner *w = m->state;
     const char *prefix;
     PCGetOptionsPrefix(pc, &prefix);
+    if (toolkit_option(prefix, "-pc_asm_blocks") || toolkit_option(prefix, "-pc_asm_local_blocks"))
+        return FAIL(
+            ctx, MMK_BAD_USAGE,
+            "the blocks come from the stream; choose their number with mmorder-metis --parts");
     if (m->spec->method[0]->needs == NEEDS_COVER && sh->structure != HAS_COVER) {
         PetscInt levels = -1;
         PetscOptionsGetInt(NULL, prefix, "-pc_asm_overlap", &levels, NULL);
-        TRY(subdomains_grow(ctx, sh, levels));
+        if (!sh->widened)
+            TRY(subdomains_grow(ctx, sh, levels));
     } else if (toolkit_option(prefix, "-pc_asm_overlap")) {
         return FAIL(ctx, MMK_BAD_USAGE, "-pc_asm_overlap is for schwarz on a stream with no cover");
     }
@@ -177,10 +118,35 @@ static mmk_status make_schwarz(mmk_context *ctx, share *sh, const precond_setup 
 /* PETSc's type for the spec, before its options have their say. */
 static PCType choose_type(PC pc, const char *words)
 {
-    PCType type = is_named(words, "none") ? PCNONE : is_named(words, "jacobi") ? PCJACOBI : PCASM;
+    PCType type = spec_is_named(words, "none")     ? PCNONE
+                  : spec_is_named(words, "jacobi") ? PCJACOBI
+                                                   : PCASM;
     PCSetType(pc, type);
     PCSetFromOptions(pc);
     return type;
+}
+
+/* PETSc's norms are sums of plain squares, so with no preconditioner to bring A near 1 they may
+ * leave the range. */
+static double rescuing_factor(const share *sh, PC pc)
+{
+    PetscReal norm = 1;
+    if (is_of_type(pc, PCNONE))
+        MatNorm(sh->body, NORM_INFINITY, &norm);
+    return isnormal(norm) && abs(ilogb(norm)) > 200 ? ldexp(1, -ilogb(norm)) : 1;
+}
+
+/* PETSc would take a zero on the diagonal for a one. */
+static mmk_status check_diagonal(mmk_context *ctx, const share *sh, const spec *jacobi,
+                                 precond_setup setup)
+{
+    arena scratch = {0};
+    precond *unused;
+    setup.memory = &scratch;
+    setup.row_names = sh->row_names;
+    mmk_status status = precond_build(ctx, jacobi, &setup, &unused);
+    arena_free(&scratch);
+    return ranks_agree(ctx, status);
 }
 
 static mmk_status set_up(mmk_context *ctx, PC pc)
@@ -202,7 +168,9 @@ mmk_status pc_make(mmk_context *ctx, share *sh, const char *words, const precond
                    whole_preconditioner *w, precond **m, const char **resolved)
 {
     spec *s;
-    TRY(parse(ctx, &sh->memory, words, setup->want, sh->structure, &s));
+    const char *asm_type = toolkit_option(NULL, "-pc_asm_type");
+    bool additive = asm_type ? strcasecmp(asm_type, "basic") == 0 : setup->want != WANT_ANY;
+    TRY(specs_parse(ctx, &sh->memory, words, additive, sh->structure, &s));
     *m = ARENA_NEW(setup->memory, 1, precond);
     if (!*m || !(*resolved = spec_string(&sh->memory, s)))
         return OUT_OF_MEMORY(ctx);
@@ -218,13 +186,17 @@ mmk_status pc_make(mmk_context *ctx, share *sh, const char *words, const precond
     if (schwarz) {
         const char *prefix;
         PCGetOptionsPrefix(schwarz, &prefix);
-        if (!toolkit_option(prefix, "-pc_asm_type") && strstr(*resolved, ",variant=additive"))
+        w->restricted = spec_says(s, "variant", "restricted");
+        if (!toolkit_option(prefix, "-pc_asm_type") && spec_says(s, "variant", "additive"))
             PCASMSetType(schwarz, PC_ASM_BASIC);
         TRY(make_schwarz(ctx, sh, setup, schwarz, *m, &ours));
     } else {
-        (*m)->entries = is_named(*resolved, "jacobi") ? sh->n : 0;
-        (*m)->definite = as_specified && is_named(*resolved, "none");
+        (*m)->entries = spec_is_named(*resolved, "jacobi") ? sh->n : 0;
+        if (as_specified && spec_is_named(*resolved, "jacobi"))
+            TRY(check_diagonal(ctx, sh, s, *setup));
+        (*m)->definite = as_specified && spec_is_named(*resolved, "none");
     }
+    w->factor = rescuing_factor(sh, w->pc);
     TRY(set_up(ctx, w->pc));
     if (as_specified && (ours || !schwarz))
         return MMK_OK;

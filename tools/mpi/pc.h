@@ -7,15 +7,13 @@
 typedef struct {
     PC pc;
     Vec in, out;
+    double factor;         /* on the result */
     precond_method method; /* that of the node, which is named for the spec */
     subdomain_solver local;
-    char foreign[64];      /* "petsc:TYPE" if its options overrule the spec, else empty */
+    char foreign[64]; /* "petsc:TYPE" if its options overrule the spec, else empty */
+    bool restricted;
     mmk_index block_count; /* on all ranks; 0 if the method has no use for blocks */
 } whole_preconditioner;
-
-/* Refuse a spec, which may be NULL, that cannot be applied in parallel. */
-mmk_status pc_check_spec(mmk_context *ctx, const char *words);
-bool pc_wants_overlap(const char *words);
 
 /* As the `precondition` of solve/partners.h. Start from {0}, and free it whatever the status. */
 mmk_status pc_make(mmk_context *ctx, share *sh, const char *words, const precond_setup *setup,

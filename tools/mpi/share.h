@@ -23,7 +23,7 @@ typedef struct {
     PetscSF ghosts;
 
     share_structure structure; /* the stream's; without one, the rank's rows are one block */
-    bool blocks_ordered;
+    bool blocks_ordered, widened;
     block_set blocks;
 } share;
 

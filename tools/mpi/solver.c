@@ -8,6 +8,7 @@
 #include "io/read.h"
 #include "sparse/product.h"
 #include "sparse/symmetry.h"
+#include "specs.h"
 
 static double combine(merging how, double mine)
 {
@@ -102,6 +103,21 @@ static mmk_status precondition(mmk_context *ctx, void *data, const precond_setup
     return MMK_OK;
 }
 
+/* Restricted Schwarz can be singular though its blocks are not. Where the user chose neither the
+ * method nor the overlap, the additive form gets a turn. */
+static bool has_another(mmk_context *ctx, void *data)
+{
+    solver *s = data;
+    if (s->spec || !s->share.widened || s->preconditioner.foreign[0] ||
+        !s->preconditioner.restricted)
+        return false;
+    log_message(ctx, MMK_DETAIL, "restricted Schwarz has failed; trying the additive form");
+    pc_free(&s->preconditioner);
+    s->preconditioner = (whole_preconditioner){0};
+    s->spec = "schwarz,variant=additive";
+    return true;
+}
+
 static run_outcome run(mmk_context *ctx, void *data, krylov_kind kind, const krylov_system *system,
                        void *r, void *d)
 {
@@ -149,7 +165,7 @@ mmk_status solver_prepare(mmk_context *ctx, mmk_stream *stream, const char *spec
                           solve_result *result, solver *s)
 {
     share *sh = &s->share;
-    TRY(share_make(ctx, stream, pc_wants_overlap(spec_words), sh));
+    TRY(share_make(ctx, stream, specs_want_overlap(spec_words), sh));
     s->partners = (partners){s,
                              SCALAR_FIELD,
                              sh->row_names,
@@ -163,6 +179,7 @@ mmk_status solver_prepare(mmk_context *ctx, mmk_stream *stream, const char *spec
                              .multiply = multiply,
                              .is_hermitian = is_hermitian,
                              .precondition = precondition,
+                             .has_another = has_another,
                              .run = run,
                              .report = report};
     s->spec = spec_words;

@@ -99,6 +99,7 @@ mmk_status subdomains_grow(mmk_context *ctx, share *sh, PetscInt levels)
     TRY(status);
     matrix_free(&b->members);
     b->members = grown;
+    sh->widened = true;
     return rows_localise(ctx, &sh->memory, &b->members, 0, 0, &b->reach);
 }
 

@@ -1,5 +1,3 @@
-#include <string.h>
-
 #include "cli/cli.h"
 #include "precond/probing.h"
 
@@ -8,9 +6,7 @@ static mmk_status run(session *s)
     probe_options o;
     TRY(probe_options_parse(s->ctx, s->settings.items, &o));
     if (s->operand_count > 0 || !o.command || !o.pattern) {
-        if (o.pattern && strcmp(o.pattern, "-") == 0 &&
-            (s->operand_count == 0 || strcmp(s->operands[0], "-") == 0))
-            return FAIL(s->ctx, MMK_BAD_USAGE, "standard input can be read only once; name a file");
+        TRY(cli_check_inputs(s, 0, 1, &o.pattern));
         TRY(cli_read(s, 0));
     }
     TRY(mmk_probe(s->ctx, s->input, s->settings.items, &s->result));

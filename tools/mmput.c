@@ -1,5 +1,3 @@
-#include <string.h>
-
 #include "cli/cli.h"
 #include "io/put.h"
 
@@ -7,9 +5,7 @@ static mmk_status run(session *s)
 {
     if (s->operand_count < 2)
         return FAIL(s->ctx, MMK_BAD_USAGE, "usage: mmput NAME FILE [STREAM]");
-    if (strcmp(s->operands[1], "-") == 0 &&
-        (s->operand_count < 3 || strcmp(s->operands[2], "-") == 0))
-        return FAIL(s->ctx, MMK_BAD_USAGE, "standard input can be read only once; name a file");
+    TRY(cli_check_inputs(s, 2, 1, &s->operands[1]));
     TRY(put_check(s->ctx, s->operands[0], s->settings.items, &(put_options){0}));
     TRY(cli_read(s, 2));
     TRY(mmk_put(s->ctx, s->input, s->operands[0], s->operands[1], s->settings.items));

@@ -5,6 +5,8 @@
 
 #include "color/vertices.h"
 
+#include "sparse/distinct.h"
+
 mmk_status color_columns(mmk_context *ctx, const matrix *pattern, color_method method,
                          vertex_order order, mmk_index *color, mmk_index *count)
 {
@@ -15,12 +17,6 @@ mmk_status color_columns(mmk_context *ctx, const matrix *pattern, color_method m
         status = color_vertices(ctx, &g, method, order, color, count);
     arena_free(&scratch);
     return status;
-}
-
-static int compare_colors(const void *a, const void *b)
-{
-    mmk_index x = *(const mmk_index *)a, y = *(const mmk_index *)b;
-    return (x > y) - (x < y);
 }
 
 /* Numbers below n that are equal where the n colours are. NULL when out of memory. */
@@ -35,16 +31,9 @@ static const mmk_index *small_colors(arena *scratch, mmk_index n, const mmk_inde
     if (!sorted || !rank)
         return NULL;
     memcpy(sorted, color, (size_t)n * sizeof *sorted);
-    qsort(sorted, (size_t)n, sizeof *sorted, compare_colors);
-    size_t distinct = 1;
-    for (j = 1; j < n; j++)
-        if (sorted[j] != sorted[distinct - 1])
-            sorted[distinct++] = sorted[j];
-    for (j = 0; j < n; j++) {
-        const mmk_index *found =
-            bsearch(color + j, sorted, distinct, sizeof *sorted, compare_colors);
-        rank[j] = (mmk_index)(found - sorted);
-    }
+    mmk_index count = distinct_sort(n, sorted);
+    for (j = 0; j < n; j++)
+        rank[j] = distinct_place(count, sorted, color[j]);
     return rank;
 }
 

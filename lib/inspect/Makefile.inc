@@ -1,6 +1,7 @@
 plain_sources += \
     lib/inspect/canvas.h lib/inspect/canvas_png.c lib/inspect/canvas_svg.c \
-    lib/inspect/describe.c lib/inspect/describe.h \
+    lib/inspect/describe.c lib/inspect/describe.h lib/inspect/describe_attached.c \
+    lib/inspect/page.h \
     lib/inspect/facts.c lib/inspect/facts.h lib/inspect/facts_attached.c \
     lib/inspect/figure.c lib/inspect/figure.h \
     lib/inspect/font.c lib/inspect/font.h \

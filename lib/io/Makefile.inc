@@ -4,6 +4,7 @@ plain_sources += \
     lib/io/bare.c lib/io/bare.h \
     lib/io/binary.c lib/io/binary.h \
     lib/io/bundle.c lib/io/bundle.h \
+    lib/io/channel.c lib/io/channel.h \
     lib/io/checksum.c lib/io/checksum.h \
     lib/io/entries.c lib/io/entries.h \
     lib/io/foreign.c lib/io/foreign.h \

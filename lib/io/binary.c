@@ -1,12 +1,11 @@
 #include "io/binary.h"
 
-#include <inttypes.h>
 #include <string.h>
 
-#include "io/checksum.h"
+#include "io/channel.h"
 #include "io/header.h"
 
-enum { BINARY_MAGIC_SIZE = 8, CHUNK_SIZE = 1 << 18 };
+enum { BINARY_MAGIC_SIZE = 8 };
 
 static const char magic[BINARY_MAGIC_SIZE] = {'\x89', 'M', 'M', 'K', '\r', '\n', '\x1a', '\n'};
 
@@ -16,16 +15,6 @@ typedef struct {
     uint32_t version;
     uint32_t checksum; /* of the members above */
 } preamble;
-
-/* Bytes on their way in or out. A checksum follows each full chunk and the end of each part. */
-typedef struct {
-    source *input;
-    header_reader *directory; /* of the input */
-    sink *output;
-    size_t filled;
-    uint32_t crc;
-    int64_t position;
-} channel;
 
 bool binary_recognised(const char *bytes, size_t count)
 {
@@ -37,83 +26,6 @@ static mmk_status require_little_endian(mmk_context *ctx)
     if (*(const char *)&(uint16_t){1} == 1)
         return MMK_OK;
     return FAIL(ctx, MMK_BAD_INPUT, "the binary form needs a little-endian machine; use text");
-}
-
-static mmk_status cut_short(mmk_context *ctx, const channel *c)
-{
-    return FAIL(ctx, MMK_BAD_INPUT,
-                "%s: the binary stream is cut short; did the step that writes it fail?",
-                c->input->name);
-}
-
-static mmk_status move_raw(mmk_context *ctx, channel *c, void *bytes, size_t size)
-{
-    c->position += (int64_t)size;
-    if (c->output)
-        return sink_write(ctx, c->output, bytes, size);
-    size_t got;
-    TRY(source_read(ctx, c->input, bytes, size, &got));
-    return got < size ? cut_short(ctx, c) : MMK_OK;
-}
-
-static mmk_status end_chunk(mmk_context *ctx, channel *c)
-{
-    uint32_t stored = c->crc;
-    if (c->filled > 0)
-        TRY(move_raw(ctx, c, &stored, sizeof stored));
-    if (stored != c->crc)
-        return FAIL(ctx, MMK_BAD_INPUT,
-                    "%s: the checksum before byte %" PRId64 " is wrong: the "
-                    "binary stream is damaged; write it again",
-                    c->input->name, c->position);
-    c->filled = c->crc = 0;
-    return MMK_OK;
-}
-
-static mmk_status move(mmk_context *ctx, channel *c, void *bytes, size_t size)
-{
-    for (char *at = bytes; size > 0;) {
-        size_t piece = size < CHUNK_SIZE - c->filled ? size : CHUNK_SIZE - c->filled;
-        TRY(move_raw(ctx, c, at, piece));
-        c->crc = checksum(c->crc, at, piece);
-        c->filled += piece;
-        at += piece;
-        size -= piece;
-        if (c->filled == CHUNK_SIZE)
-            TRY(end_chunk(ctx, c));
-    }
-    return MMK_OK;
-}
-
-/* Pass over input. A chunk that is passed only in part is still read whole, for its checksum. */
-static mmk_status pass(mmk_context *ctx, channel *c, int64_t size)
-{
-    while (size > 0) {
-        if (c->filled == 0 && size >= CHUNK_SIZE) {
-            int64_t bytes = size / CHUNK_SIZE * (CHUNK_SIZE + (int64_t)sizeof c->crc), passed;
-            TRY(source_advance(ctx, c->input, bytes, &passed));
-            if (passed < bytes)
-                return cut_short(ctx, c);
-            c->position += bytes;
-            size %= CHUNK_SIZE;
-        } else {
-            char unused[4096];
-            size_t piece = sizeof unused - c->filled % sizeof unused;
-            piece = (int64_t)piece < size ? piece : (size_t)size;
-            TRY(move(ctx, c, unused, piece));
-            size -= (int64_t)piece;
-        }
-    }
-    return MMK_OK;
-}
-
-/* Read items `begin` to end - 1 of the `count` that come next, and pass over the others. */
-static mmk_status read_range(mmk_context *ctx, channel *c, void *items, size_t size, int64_t begin,
-                             int64_t end, int64_t count)
-{
-    TRY(pass(ctx, c, begin * (int64_t)size));
-    TRY(move(ctx, c, items, (size_t)(end - begin) * size));
-    return pass(ctx, c, (count - end) * (int64_t)size);
 }
 
 static int64_t clamp(int64_t x, int64_t least, int64_t most)
@@ -133,8 +45,8 @@ static mmk_status read_own_offsets(mmk_context *ctx, channel *c, matrix *a, int6
     if (!(a->start = NEW((int64_t)a->rows + 1, mmk_offset)))
         return OUT_OF_MEMORY(ctx);
     a->start[0] = 0;
-    TRY(read_range(ctx, c, a->start + (first == 0), sizeof *a->start, first - (first > 0),
-                   first + a->rows, n));
+    TRY(channel_read_range(ctx, c, a->start + (first == 0), sizeof *a->start, first - (first > 0),
+                           first + a->rows, n));
     *begin = clamp(a->start[0], 0, entries);
     *end = first + a->rows == n ? entries : clamp(a->start[a->rows], *begin, entries);
     a->start[0] = 0;
@@ -153,7 +65,7 @@ static mmk_status read_own_body(mmk_context *ctx, channel *c)
         TRY(read_own_offsets(ctx, c, a, &begin, &end));
         if (!(a->index = NEW(end - begin, mmk_index)))
             return OUT_OF_MEMORY(ctx);
-        TRY(read_range(ctx, c, a->index, sizeof *a->index, begin, end, entries));
+        TRY(channel_read_range(ctx, c, a->index, sizeof *a->index, begin, end, entries));
     } else {
         mmk_index first = h->peers->first(a->cols, h->peers->number);
         a->cols = h->peers->first(a->cols, h->peers->number + 1) - first;
@@ -163,7 +75,7 @@ static mmk_status read_own_body(mmk_context *ctx, channel *c)
     h->body_claim.entries = end - begin;
     if (!(a->value = allocate(end - begin, field_size(a->field))))
         return OUT_OF_MEMORY(ctx);
-    return read_range(ctx, c, a->value, field_size(a->field), begin, end, entries);
+    return channel_read_range(ctx, c, a->value, field_size(a->field), begin, end, entries);
 }
 
 /* Attachment k, or the body for -1. Until its row offsets are read, a matrix holds the number of
@@ -178,7 +90,8 @@ static mmk_status move_section(mmk_context *ctx, channel *c, const mmk_stream *s
         TRY(header_allocate(ctx, h, k));
     const matrix *a = k < 0 ? &s->body : &s->attachments[k].data;
     for (int r = 0, count = matrix_runs(a, matrix_entries(a), runs); r < count; r++)
-        TRY(move(ctx, c, runs[r].first, (size_t)runs[r].count * run_item_size(runs[r].kind)));
+        TRY(channel_move(ctx, c, runs[r].first,
+                         (size_t)runs[r].count * run_item_size(runs[r].kind)));
     return MMK_OK;
 }
 
@@ -194,7 +107,7 @@ static mmk_status pass_sections(mmk_context *ctx, channel *c, int64_t *k)
             size += runs[r].count * (int64_t)run_item_size(runs[r].kind);
     }
     --*k;
-    return pass(ctx, c, size);
+    return channel_pass(ctx, c, size);
 }
 
 static mmk_status move_sections(mmk_context *ctx, channel *c, const mmk_stream *s)
@@ -204,7 +117,7 @@ static mmk_status move_sections(mmk_context *ctx, channel *c, const mmk_stream *
         TRY(skipped ? pass_sections(ctx, c, &k) : move_section(ctx, c, s, k));
         report_progress(ctx, c->output ? "writing" : "reading", k + 2, s->attachment_count + 1);
     }
-    return end_chunk(ctx, c);
+    return channel_end_chunk(ctx, c);
 }
 
 static mmk_status write_parts(mmk_context *ctx, channel *c, const mmk_stream *s, text *directory)
@@ -217,10 +130,10 @@ static mmk_status write_parts(mmk_context *ctx, channel *c, const mmk_stream *s,
         return OUT_OF_MEMORY(ctx);
     preamble p = {.directory_size = directory->length, .version = FORMAT_VERSION};
     memcpy(p.magic, magic, sizeof magic);
-    TRY(move(ctx, c, &p, offsetof(preamble, checksum)));
-    TRY(end_chunk(ctx, c));
-    TRY(move(ctx, c, directory->data, directory->length));
-    TRY(end_chunk(ctx, c));
+    TRY(channel_move(ctx, c, &p, offsetof(preamble, checksum)));
+    TRY(channel_end_chunk(ctx, c));
+    TRY(channel_move(ctx, c, directory->data, directory->length));
+    TRY(channel_end_chunk(ctx, c));
     return move_sections(ctx, c, s);
 }
 
@@ -246,8 +159,8 @@ static mmk_status produce_directory(mmk_context *ctx, source *self, char *out, s
     directory_source *d = (directory_source *)self;
     *count = size < d->left ? size : (size_t)d->left;
     d->left -= *count;
-    TRY(move(ctx, d->channel, out, *count));
-    return d->left ? MMK_OK : end_chunk(ctx, d->channel);
+    TRY(channel_move(ctx, d->channel, out, *count));
+    return d->left ? MMK_OK : channel_end_chunk(ctx, d->channel);
 }
 
 static mmk_status read_parts(mmk_context *ctx, channel *c, header_reader *h)
@@ -277,11 +190,11 @@ static mmk_status read_parts(mmk_context *ctx, channel *c, header_reader *h)
 
 static mmk_status read_preamble(mmk_context *ctx, channel *c, preamble *p)
 {
-    TRY(move(ctx, c, p, offsetof(preamble, checksum)));
+    TRY(channel_move(ctx, c, p, offsetof(preamble, checksum)));
     if (memcmp(p->magic, magic, sizeof magic) != 0)
         return FAIL(ctx, MMK_BAD_INPUT, "%s: the binary stream is damaged; was it copied as text?",
                     c->input->name);
-    TRY(end_chunk(ctx, c));
+    TRY(channel_end_chunk(ctx, c));
     if (p->version > FORMAT_VERSION)
         return FAIL(ctx, MMK_BAD_INPUT,
                     "%s: stream format %u, but this mmkit reads only up to %d;"

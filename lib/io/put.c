@@ -7,6 +7,7 @@
 #include "io/stripe_labels.h"
 #include "io/transform.h"
 #include "io/validate.h"
+#include "sparse/distinct.h"
 #include "sparse/part.h"
 #include "sparse/permute.h"
 
@@ -117,28 +118,17 @@ static mmk_status put_scaling(mmk_context *ctx, put *p)
     return stream_scale(ctx, p->stream, r, c);
 }
 
-static int compare_indices(const void *a, const void *b)
-{
-    mmk_index x = *(const mmk_index *)a, y = *(const mmk_index *)b;
-    return (x > y) - (x < y);
-}
-
 /* Renumber, in order, so that every label is in use: METIS can leave a part empty. */
 static mmk_status close_gaps(mmk_context *ctx, put *p, mmk_index n, mmk_index *label)
 {
-    mmk_index *used = ARENA_NEW(&p->scratch, n, mmk_index), count = 0;
+    mmk_index *used = ARENA_NEW(&p->scratch, n, mmk_index);
     if (!used)
         return OUT_OF_MEMORY(ctx);
-    qsort(memcpy(used, label, (size_t)n * sizeof *used), (size_t)n, sizeof *used, compare_indices);
-    for (mmk_index i = 0; i < n; i++)
-        if (count == 0 || used[i] != used[count - 1])
-            used[count++] = used[i];
+    mmk_index count = distinct_sort(n, memcpy(used, label, (size_t)n * sizeof *used));
     if (count == 0 || used[count - 1] == count - 1)
         return MMK_OK;
     for (mmk_index i = 0; i < n; i++)
-        label[i] = (mmk_index)((mmk_index *)bsearch(&label[i], used, (size_t)count, sizeof *used,
-                                                    compare_indices) -
-                               used);
+        label[i] = distinct_place(count, used, label[i]);
     log_message(ctx, MMK_NOTE, "%s: some numbers are unused; renumbered the others from 1 to %d",
                 p->path, count);
     return MMK_OK;

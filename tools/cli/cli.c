@@ -52,6 +52,16 @@ mmk_status cli_print(session *s, text *words)
     return status;
 }
 
+mmk_status cli_check_inputs(session *s, int k, int count, const char *const *paths)
+{
+    int uses = k >= s->operand_count || strcmp(s->operands[k], "-") == 0;
+    while (count-- > 0)
+        uses += paths[count] && strcmp(paths[count], "-") == 0;
+    return uses < 2
+               ? MMK_OK
+               : FAIL(s->ctx, MMK_BAD_USAGE, "standard input can be read only once; name a file");
+}
+
 mmk_status cli_require_input(session *s, int k)
 {
     if (k >= s->operand_count && isatty(STDIN_FILENO)) {

@@ -59,6 +59,9 @@ int cli_main(const tool *t, int argc, char **argv);
 /* Whether a shell is asking how to finish a word, so that the tool will do nothing else. */
 bool cli_is_completing(int argc, char **argv);
 
+/* Refuse a second use of standard input, among operand k, which is that if absent, and `count`
+ * paths, which may be NULL. */
+mmk_status cli_check_inputs(session *s, int k, int count, const char *const *paths);
 /* Refuse to wait for a terminal in place of operand k. */
 mmk_status cli_require_input(session *s, int k);
 /* Read s->input from operand k, or from standard input if there are fewer. */

@@ -19,10 +19,7 @@ static bool same(const char *path, const char *other)
 
 mmk_status records_check(session *s, solve_options o)
 {
-    if (same(s->operand_count ? s->operands[0] : "-", "-") + same(o.rhs, "-") + same(o.x0, "-") +
-            same(o.precond_from, "-") >
-        1)
-        return FAIL(s->ctx, MMK_BAD_USAGE, "standard input can be read only once; name a file");
+    TRY(cli_check_inputs(s, 0, 3, (const char *[]){o.rhs, o.x0, o.precond_from}));
     const char *output = s->common.output;
     if (same(output, records.history) || same(output, records.report) ||
         same(records.history, records.report))

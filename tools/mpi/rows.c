@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "ranks.h"
+#include "sparse/distinct.h"
 #include "sparse/permute.h"
 
 mmk_index rows_before(mmk_index count)
@@ -93,26 +94,17 @@ mmk_status rows_move(mmk_context *ctx, matrix *a, const mmk_index *destination, 
     return status;
 }
 
-static int compare_indices(const void *first, const void *second)
-{
-    mmk_index i = *(const mmk_index *)first, j = *(const mmk_index *)second;
-    return (i > j) - (i < j);
-}
-
 static mmk_status list_others(mmk_context *ctx, arena *memory, const matrix *a, mmk_index first,
                               mmk_index end, index_list *others)
 {
     mmk_offset count = 0;
-    mmk_index *found = NEW(matrix_entries(a), mmk_index), distinct = 0;
+    mmk_index *found = NEW(matrix_entries(a), mmk_index);
     if (!found)
         return OUT_OF_MEMORY(ctx);
     for (mmk_offset p = 0; p < matrix_entries(a); p++)
         if (a->index[p] < first || a->index[p] >= end)
             found[count++] = a->index[p];
-    qsort(found, (size_t)count, sizeof *found, compare_indices);
-    for (mmk_offset k = 0; k < count; k++)
-        if (k == 0 || found[k] != found[distinct - 1])
-            found[distinct++] = found[k];
+    mmk_index distinct = distinct_sort(count, found);
     *others = (index_list){distinct, ARENA_NEW(memory, distinct, mmk_index)};
     if (others->items)
         memcpy(others->items, found, (size_t)distinct * sizeof *found);
@@ -127,11 +119,9 @@ mmk_status rows_localise(mmk_context *ctx, arena *memory, matrix *a, mmk_index f
     for (mmk_index i = 0; i < a->rows; i++) {
         bool reaches_out = false;
         for (mmk_index *j = a->index + a->start[i]; j < a->index + a->start[i + 1]; j++) {
-            const mmk_index *other =
-                *j >= first && *j < end
-                    ? NULL
-                    : bsearch(j, others->items, (size_t)others->count, sizeof *j, compare_indices);
-            *j = other ? end - first + (mmk_index)(other - others->items) : *j - first;
+            bool other = *j < first || *j >= end;
+            *j =
+                other ? end - first + distinct_place(others->count, others->items, *j) : *j - first;
             reaches_out = reaches_out || other;
         }
         if (reaches_out)

@@ -103,8 +103,7 @@ static mmk_status make_schwarz(mmk_context *ctx, share *sh, const precond_setup 
     if (m->spec->method[0]->needs == NEEDS_COVER && sh->structure != HAS_COVER) {
         PetscInt levels = -1;
         PetscOptionsGetInt(NULL, prefix, "-pc_asm_overlap", &levels, NULL);
-        if (!sh->widened)
-            TRY(subdomains_grow(ctx, sh, levels));
+        TRY(subdomains_grow(ctx, sh, levels));
     } else if (toolkit_option(prefix, "-pc_asm_overlap")) {
         return FAIL(ctx, MMK_BAD_USAGE, "-pc_asm_overlap is for schwarz on a stream with no cover");
     }
@@ -186,7 +185,7 @@ mmk_status pc_make(mmk_context *ctx, share *sh, const char *words, const precond
     if (schwarz) {
         const char *prefix;
         PCGetOptionsPrefix(schwarz, &prefix);
-        w->restricted = spec_says(s, "variant", "restricted");
+
         if (!toolkit_option(prefix, "-pc_asm_type") && spec_says(s, "variant", "additive"))
             PCASMSetType(schwarz, PC_ASM_BASIC);
         TRY(make_schwarz(ctx, sh, setup, schwarz, *m, &ours));

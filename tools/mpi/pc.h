@@ -11,7 +11,7 @@ typedef struct {
     precond_method method; /* that of the node, which is named for the spec */
     subdomain_solver local;
     char foreign[64]; /* "petsc:TYPE" if its options overrule the spec, else empty */
-    bool restricted;
+
     mmk_index block_count; /* on all ranks; 0 if the method has no use for blocks */
 } whole_preconditioner;
 

@@ -182,5 +182,6 @@ void share_free(share *sh)
     MatDestroy(&sh->body);
     PetscSFDestroy(&sh->ghosts);
     matrix_free(&sh->blocks.members);
+    matrix_free(&sh->cores.members);
     arena_free(&sh->memory);
 }

@@ -23,8 +23,8 @@ typedef struct {
     PetscSF ghosts;
 
     share_structure structure; /* the stream's; without one, the rank's rows are one block */
-    bool blocks_ordered, widened;
-    block_set blocks;
+    bool blocks_ordered;
+    block_set blocks, cores; /* the latter are what the former were, if they have been widened */
 } share;
 
 /* Share out a stream from input_read(), which is changed and must outlive the share. With `overlap`

@@ -103,18 +103,22 @@ static mmk_status precondition(mmk_context *ctx, void *data, const precond_setup
     return MMK_OK;
 }
 
-/* Restricted Schwarz can be singular though its blocks are not. Where the user chose neither the
- * method nor the overlap, the additive form gets a turn. */
+/* With overlap, Schwarz's sum can be singular though its blocks are not; without, it cannot. So
+ * where the user has chosen neither the method nor the overlap, block Jacobi gets a turn. */
 static bool has_another(mmk_context *ctx, void *data)
 {
     solver *s = data;
-    if (s->spec || !s->share.widened || s->preconditioner.foreign[0] ||
-        !s->preconditioner.restricted)
+    share *sh = &s->share;
+    if (s->spec || !sh->cores.members.start || s->preconditioner.foreign[0] ||
+        toolkit_option(NULL, "-pc_asm_overlap") || toolkit_option(NULL, "-pc_type"))
         return false;
-    log_message(ctx, MMK_DETAIL, "restricted Schwarz has failed; trying the additive form");
+    log_message(ctx, MMK_DETAIL, "Schwarz has failed; trying its blocks without overlap");
     pc_free(&s->preconditioner);
     s->preconditioner = (whole_preconditioner){0};
-    s->spec = "schwarz,variant=additive";
+    matrix_free(&sh->blocks.members);
+    sh->blocks = sh->cores;
+    sh->cores = (block_set){0};
+    s->spec = "block-jacobi";
     return true;
 }
 

@@ -97,9 +97,8 @@ mmk_status subdomains_grow(mmk_context *ctx, share *sh, PetscInt levels)
     mmk_status status = list_grown(ctx, sh, sets, &grown);
     PCASMDestroySubdomains(set_count(b), sets, NULL);
     TRY(status);
-    matrix_free(&b->members);
+    sh->cores = *b;
     b->members = grown;
-    sh->widened = true;
     return rows_localise(ctx, &sh->memory, &b->members, 0, 0, &b->reach);
 }
 

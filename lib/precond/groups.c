@@ -1,6 +1,7 @@
 #include "precond/groups.h"
 
 #include "factor/strands.h"
+#include "io/validate.h"
 #include "order/partition.h"
 #include "sparse/permute.h"
 
@@ -103,6 +104,9 @@ static mmk_status threshold_spec(mmk_context *ctx, arena *memory, const char *na
     text words = {0};
     text_printf(&words, "%s,drop=", name);
     text_add_double(&words, drop);
+    /* So small a threshold asks for nearly exact factors, which the usual limit on a row spoils. */
+    if (drop > 0 && drop < 1e-4)
+        text_printf(&words, ",max-row=%d", MOST_ROWS);
     mmk_status status = words.failed ? OUT_OF_MEMORY(ctx) : spec_parse(ctx, memory, words.data, s);
     text_free(&words);
     return status;

@@ -19,52 +19,70 @@ MAKEFLAGS += --no-builtin-rules
 
 here := $(dir $(firstword $(MAKEFILE_LIST)))
 top := $(dir $(lastword $(MAKEFILE_LIST)))
+comma := ,
 $(if $(filter tiny quick full,$(SIZE)),,$(error SIZE is tiny, quick or full))
 
 # A run is named by its parameters, joined by "+". In its rule, $(call arg,2) is the second.
 arg = $(word $1,$(subst +, ,$*))
 
-# The end of a run's pipeline: $(call solve,OPTIONS). Failing to converge is a result.
-solve = mmsolve -q $1 -o /dev/null --report $@ 2>/dev/null || [[ $$? == [345] ]] || \
-    { grep -s '"message"' $@ >&2; false; }
+# The end of a run's pipeline: $(call solve,OPTIONS). Failing to converge, a breakdown and running
+# out of memory are results; any other failure is shown and stops make. Make splits OPTIONS at the
+# commas of a spec, so they are put back.
+solve = bash -c "$$record" $@ mmsolve $1$(call rejoin,$2,$3,$4,$5,$6,$7,$8,$9,$(10),$(11),$(12))
+rejoin = $(if $1,$(comma)$1$(call rejoin,$2,$3,$4,$5,$6,$7,$8,$9,$(10),$(11),))
+export record := mkdir -p "$${0%/*}"; rm -f "$$0"; \
+    log=$$("$$@" -q -B -o /dev/null --report "$$0" 2>&1) || \
+    { [[ $$? == [345] && -s $$0 ]] && ! grep -q '"interrupted"' "$$0"; } || \
+    { echo "$$log" >&2; false; }
 
 # As a prerequisite: a file that changes when the text does. $(call stamp,NAME,TEXT)
-stamp = $(shell mkdir -p stamps; cmp -s stamps/$1 <<<'$2' || cat >stamps/$1 <<<'$2')stamps/$1
+stamp = $(shell mkdir -p stamps; text='$(subst ','\'',$2)'; \
+    cmp -s stamps/$1 <<<"$$text" || cat >stamps/$1 <<<"$$text")stamps/$1
+# Make caches folders, and without a rule would overlook a new stamp.
+stamps/%: ;
 # The same for variables: $(call settings,NAME...)
 settings = $(foreach name,$1,$(call stamp,$(name),$($(name))))
 
-file_of = $(firstword $(wildcard $(foreach form,$1.mtx $1.mtx.gz $1.tar.gz $(2:%=%/$1.mtx),\
-    $(MATRICES)/$(form))))
-present := $(sort $(notdir $(basename $(patsubst %.gz,%,$(wildcard \
-    $(foreach form,*.mtx *.mtx.gz *.tar.gz */*.mtx,$(MATRICES)/$(form)))))))
+# The file of matrix $1, which may lie in the unpacked folder $2.
+file_of = $(firstword $(wildcard $(addprefix $(MATRICES)/,$1.mtx $1.mtx.gz $1.tar.gz $2/$1.mtx)))
+candidates := $(sort $(notdir $(basename $(patsubst %.gz,%,$(wildcard \
+    $(addprefix $(MATRICES)/,*.mtx *.mtx.gz *.tar.gz */*.mtx))))))
+present := $(strip $(foreach name,$(candidates),$(if $(call file_of,$(name),$(name)),$(name))))
 
 # A collection matrix in binary, with any right-hand side that lies beside it.
-matrices/%.mmk: $$(call file_of,$$*,$$*) $$(call file_of,$$*_b,$$*)
-	@mkdir -p $(@D)
-	mmconvert -q -B $< $(if $(word 2,$^),| mmput -q rhs $(word 2,$^)) -o $@
+source = $(call file_of,$*,$*)
+source_rhs = $(call file_of,$*_b,$*)
+matrices/%.mmk: $$(source) $$(source_rhs) $$(call stamp,source-$$*,$$(source) $$(source_rhs))
+	@mkdir -p $(@D); test -n "$(source)" || { echo "$*: not in $(MATRICES)" >&2; false; }
+	mmconvert -q -B $(source) $(if $(source_rhs),| mmput -q rhs $(source_rhs)) -o $@
+
+# After a command: its output becomes the target, whole or not at all.
+into_target = >$@.part && mv $@.part $@ || { rm -f $@.part; false; }
 
 # tables/T.tsv is paper/T.tsv with our figures beside the paper's, from runs/RULE/*.json.
 rows = awk -f $(top)table.awk -v size=$(SIZE) -v names='$(NAMES)' -v present='$(present)'
 runs_of = $(shell $(rows) -v list=runs $(here)paper/$1.tsv)
-tables/%.tsv: $(here)paper/%.tsv $$(call runs_of,$$*) \
-        $$(call stamp,rows-$$*,$$(NAMES) $(SIZE) $$(call runs_of,$$*))
+tables/%.tsv: $(here)paper/%.tsv $(top)table.awk $$(call runs_of,$$*) \
+        $$(call stamp,rows-$$*,$$(NAMES) $$(SIZE) $$(call runs_of,$$*))
 	@mkdir -p $(@D)
-	@$(rows) $< >$@.part && mv $@.part $@
+	@$(rows) $< $(into_target)
 
-# plots/P.png is drawn by P.gp, from the prerequisites that the Makefile adds.
+# plots/P.png is drawn by P.gp. Its variable `inputs` lists the prerequisites that the Makefile adds.
 plots/%.png: $(here)%.gp $(top)style.gp
 	@mkdir -p $(@D)
-	gnuplot $(top)style.gp $< >$@.part && mv $@.part $@ || { rm -f $@.part; false; }
+	gnuplot -e 'inputs = "$(filter-out %.gp stamps/%,$^)"' $(top)style.gp $< $(into_target)
 
 # Fetch those of the paper's matrices that this SIZE uses and MATRICES lacks.
-download: $$(patsubst %,$(MATRICES)/%.tar.gz,\
-    $$(sort $$(shell $(rows) -v list=missing $(here)paper/*.tsv)))
-$(MATRICES)/%.tar.gz:
-	@mkdir -p $(@D)
-	group=$$(awk '$$1 == "$*" { print $$2 }' $(top)collection.tsv); \
-	test -n "$$group" || { echo "$*: not in collection.tsv" >&2; exit 0; }; \
-	curl -fsSL -o $@.part $(COLLECTION_URL)/$$group/$*.tar.gz && mv $@.part $@ || \
-	    { rm -f $@.part; false; }
+wanted = $(foreach table,$(wildcard $(here)paper/*.tsv),$(shell $(rows) -v list=missing $(table)))
+download: $(if $(filter download,$(MAKECMDGOALS)),$(patsubst %,download-%,$(sort $(wanted))))
+download-%:
+	@group=$$(awk '$$1 == "$*" { print $$2 }' $(top)collection.tsv); file="$(MATRICES)/$*.tar.gz"; \
+	test -n "$$group" || { echo "$*: not in collection.tsv, so it stays missing" >&2; exit 0; }; \
+	url="$(COLLECTION_URL)/$$group/$*.tar.gz"; echo "$$url"; mkdir -p "$(MATRICES)" && \
+	curl -fsSL -o "$$file.part" "$$url" && gzip -t "$$file.part" && mv "$$file.part" "$$file" || \
+	    { rm -f "$$file.part"; false; }
 
+# A folder called matrices may also hold the user's own.
 clean:
-	rm -rf matrices runs stamps tables plots
+	rm -rf matrices/*.mmk runs stamps tables plots
+	@rmdir matrices 2>/dev/null || true

@@ -3,8 +3,8 @@
 #
 #   sizes    the letters of those that include the row: t, q and f
 #   rule     the run's report is runs/RULE/PARAMETER+PARAMETER....json
-#   ...      the parameters; one called "matrix" names a collection matrix, unless it has a capital
-#            prefix that the Makefile generates (see `generated`)
+#   ...      the parameters; one called "matrix" names a collection matrix, unless it starts with
+#            LSQ_ or MPS_, which the Makefile generates
 #   paper_*  the paper's figures, or "-"
 #
 # A comment "# keys: a b" adds those keys of the report. With list=runs or list=missing, this
@@ -17,10 +17,6 @@ BEGIN {
         is_present[words[k]]
     name_count = split(names, name, " ")
     generated = "^(LSQ|MPS)_"
-}
-
-FNR == 1 {
-    extra = ""
     heading = 1
 }
 
@@ -28,7 +24,7 @@ FNR == 1 {
 /^#/ || !NF { next }
 
 heading {
-    heading = matrix = 0
+    heading = 0
     for (last = 2; last < NF && $(last + 1) !~ /^paper_/; last++)
         if ($(last + 1) == "matrix")
             matrix = last + 1
@@ -38,32 +34,36 @@ heading {
         line = line OFS key[k]
     if (!list)
         print line
-    model = ""
     next
 }
 
-# The user's matrices take the rows of the paper's first, and its figures if it has any for them.
+# The user's matrices take the rows of this size's first, and any figures the paper has for them.
 name_count && matrix {
-    model = model == "" ? $matrix : model
-    figures[FILENAME, run_name()] = from_column(last + 1)
-    if ($matrix == model)
+    figures[run_name()] = from_column(last + 1)
+    if (model == "" && in_size())
+        model = $matrix
+    if ($matrix == model && in_size())
         pattern[++pattern_count] = $0
     next
 }
 
-index($1, substr(size, 1, 1)) { add_row() }
+in_size() { add_row() }
 
 END {
     for (n = 1; n <= name_count; n++) {
         for (p = 1; p <= pattern_count; p++) {
             $0 = pattern[p]
             $matrix = name[n]
-            known = split(figures[FILENAME, run_name()], figure, OFS)
+            known = split(figures[run_name()], figure, OFS)
             for (k = last + 1; k <= NF; k++)
                 $k = known ? figure[k - last] : "-"
             add_row()
         }
     }
+}
+
+function in_size() {
+    return index($1, substr(size, 1, 1))
 }
 
 function from_column(first,    k, line) {

@@ -7,6 +7,8 @@ SIZE ?= quick
 MATRICES ?= collection
 NAMES ?=
 COLLECTION_URL ?= https://sparse.tamu.edu/MM
+# A regular expression for the matrices that a Makefile generates, which are never missing.
+GENERATED ?= ^(LSQ|MPS)_
 
 SHELL := bash
 .SHELLFLAGS := -o pipefail -c
@@ -28,7 +30,8 @@ arg = $(word $1,$(subst +, ,$*))
 # The end of a run's pipeline: $(call solve,OPTIONS). Failing to converge, a breakdown and running
 # out of memory are results; any other failure is shown and stops make. Make splits OPTIONS at the
 # commas of a spec, so they are put back.
-solve = bash -c "$$record" $@ mmsolve $1$(call rejoin,$2,$3,$4,$5,$6,$7,$8,$9,$(10),$(11),$(12))
+solve = bash -c "$$record" $@ mmsolve $1$(call rejoin,$2,$3,$4,$5,$6,$7,$8,$9,$(10),$(11),$(12))\
+    $(if $(13),$(error $@: too many commas for solve; put the spec in a variable))
 rejoin = $(if $1,$(comma)$1$(call rejoin,$2,$3,$4,$5,$6,$7,$8,$9,$(10),$(11),))
 export record := mkdir -p "$${0%/*}"; rm -f "$$0"; \
     log=$$("$$@" -q -B -o /dev/null --report "$$0" 2>&1) || \
@@ -60,17 +63,20 @@ matrices/%.mmk: $$(source) $$(source_rhs) $$(call stamp,source-$$*,$$(source) $$
 into_target = >$@.part && mv $@.part $@ || { rm -f $@.part; false; }
 
 # tables/T.tsv is paper/T.tsv with our figures beside the paper's, from runs/RULE/*.json.
-rows = awk -f $(top)table.awk -v size=$(SIZE) -v names='$(NAMES)' -v present='$(present)'
+rows = awk -f $(top)table.awk -v size=$(SIZE) -v names='$(NAMES)' -v present='$(present)' \
+    -v generated='$(GENERATED)'
 runs_of = $(shell $(rows) -v list=runs $(here)paper/$1.tsv)
 tables/%.tsv: $(here)paper/%.tsv $(top)table.awk $$(call runs_of,$$*) \
         $$(call stamp,rows-$$*,$$(NAMES) $$(SIZE) $$(call runs_of,$$*))
 	@mkdir -p $(@D)
 	@$(rows) $< $(into_target)
 
-# plots/P.png is drawn by P.gp. Its variable `inputs` lists the prerequisites that the Makefile adds.
+# plots/P.png is drawn by P.gp. Of the prerequisites that the Makefile adds, scripts are read first
+# and the rest are listed in the variable `inputs`.
 plots/%.png: $(here)%.gp $(top)style.gp
 	@mkdir -p $(@D)
-	gnuplot -e 'inputs = "$(filter-out %.gp stamps/%,$^)"' $(top)style.gp $< $(into_target)
+	gnuplot -e 'inputs = "$(filter-out %.gp stamps/%,$^)"' \
+	    $(filter-out $<,$(filter %.gp,$^)) $< $(into_target)
 
 # Fetch those of the paper's matrices that this SIZE uses and MATRICES lacks.
 wanted = $(foreach table,$(wildcard $(here)paper/*.tsv),$(shell $(rows) -v list=missing $(table)))

@@ -3,8 +3,8 @@
 #
 #   sizes    the letters of those that include the row: t, q and f
 #   rule     the run's report is runs/RULE/PARAMETER+PARAMETER....json
-#   ...      the parameters; one called "matrix" names a collection matrix, unless it starts with
-#            LSQ_ or MPS_, which the Makefile generates
+#   ...      the parameters; one called "matrix" names a collection matrix, unless it matches
+#            the Makefile's GENERATED
 #   paper_*  the paper's figures, or "-"
 #
 # A comment "# keys: a b" adds those keys of the report. With list=runs or list=missing, this
@@ -16,7 +16,6 @@ BEGIN {
     for (k in words)
         is_present[words[k]]
     name_count = split(names, name, " ")
-    generated = "^(LSQ|MPS)_"
     heading = 1
 }
 

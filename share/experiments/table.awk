@@ -78,11 +78,12 @@ function run_name(    k, path) {
     return path ".json"
 }
 
-# The first value of each key.
+# The value of each key at the top level, or else its first.
 function read_report(path,    line, cell) {
     split("", value)
     while ((getline line <path) > 0) {
-        if (split(line, cell, /": */) == 2 && gsub(/^ *"/, "", cell[1]) && !(cell[1] in value)) {
+        if (split(line, cell, /": */) == 2 && gsub(/^ *"/, "", cell[1]) &&
+            (line ~ /^  "/ || !(cell[1] in value))) {
             gsub(/[",]/, "", cell[2])
             value[cell[1]] = cell[2]
         }

@@ -220,5 +220,6 @@ is_png() {
     mv mine matrices
     toy MATRICES=matrices
     toy MATRICES=matrices clean
-    [ "$(echo ./*/ matrices/*)" = "./matrices/ ./source/ matrices/first.mtx matrices/large_one.mtx.gz" ]
+    [ "$(echo ./*/)" = "./matrices/ ./source/" ]
+    [ "$(echo matrices/*)" = "matrices/first.mtx matrices/large_one.mtx.gz" ]
 }

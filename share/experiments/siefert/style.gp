@@ -12,7 +12,8 @@ name(case) = (has(case, "classic") ? "classic" : has(case, "five") ? "five-point
 colour(case) = has(case, "classic") ? 7 : has(case, "five") ? 4 : has(case, "nine") ? 6 : \
     has(case, "greedy") ? 2 : 8
 label(case) = name(case) . system(sprintf( \
-    "awk '$2 \"+\" $3 \"+\" $4 == \"%s\" { print \", \" $(NF - 3) \" vectors\" }' %s", case, inputs))
+    "awk '$2 \"+\" $3 \"+\" $4 == \"%s\" { print \", \" $(NF - 3) \" vectors\" }' %s", \
+    case, inputs))
 
 # Classic probing has eigenvalues far outside this window, and the key counts them.
 left(form) = form eq "related" ? -0.5 : -2.5

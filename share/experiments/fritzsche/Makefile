@@ -1,0 +1,65 @@
+# The experiments of David Fritzsche, "Overlapping and Nonoverlapping Orderings for
+# Preconditioning", PhD thesis, 2010. See mmkit-experiments(7).
+include $(dir $(lastword $(MAKEFILE_LIST)))../common.mk
+
+SOLVE ?= --restart 50 --max-iter 1000 --stop preconditioned --tol 1.49e-8
+BLOCKS ?= --min-block 200 --max-block 1000
+OBGP ?= --max-degree inf
+ILUTP ?= pivot-tol=1,shift=0
+# These take b = A 1 even if they come with a right-hand side (section 1.1).
+ONES ?= cavity16 cavity26 LSQ_% MPS_%
+
+all: $(patsubst %,tables/%.tsv,3.6 3.7 4.1 4.2 4.3 upablo) \
+    $(patsubst %,plots/%.png,phases phase-5 convergence)
+
+# LSQ_2D_1000 and its like: the stencil, the dimension and the number of points.
+cloud = $(subst _, --size ,$(subst D_,_,$*))
+matrices/LSQ_%.mmk:
+	@mkdir -p $(@D)
+	mmgen meshfree -B --stencil lsq --dim $(cloud) -o $@
+matrices/MPS_%.mmk:
+	@mkdir -p $(@D)
+	mmgen meshfree -B --stencil mps --dim $(cloud) -o $@
+
+# Every run starts from the matching, and leaves its residuals beside its report.
+inputs = matrices/$$(call arg,1).mmk $(call settings,ONES SOLVE $1)
+match = $(if $(filter $(ONES),$(call arg,1)),mmget -B matrix $< | mmscale -q,mmscale -q $<)
+order = $(if $(filter upablo,$1),mmorder-upablo,mmorder-xpablo --criterion $1) -q $(BLOCKS)
+gmres = $(call solve,-p $1 $(SOLVE) --history $(@:.json=.tsv))
+
+# With no rounds of overlap, multiplicative Schwarz is block Gauss-Seidel.
+runs/blocks/%.json: $(call inputs,BLOCKS OBGP)
+	$(match) | $(call order,$(call arg,2)) | \
+	    mmoverlap-obgp -q $(OBGP) --rounds $(call arg,3) | $(call gmres,schwarz)
+runs/levels/%.json: $(call inputs,BLOCKS OBGP)
+	$(match) | $(call order,xpablo) | \
+	    mmoverlap-obgp -q $(OBGP) --alpha inf --rounds $(call arg,2) | $(call gmres,schwarz)
+runs/sized/%.json: $(call inputs,OBGP)
+	$(match) | mmorder-xpablo -q --min-block $(call arg,2) --max-block $(call arg,3) | \
+	    mmoverlap-obgp -q $(OBGP) --rounds $(call arg,4) | $(call gmres,schwarz)
+ilutp = ilutp,drop=$(call arg,3),$(ILUTP)
+runs/ilutp/%.json: $(call inputs,ILUTP)
+	$(match) | mmorder-rcm -q | $(call gmres,$(ilutp))
+
+# The figures show the first at hand of NAMES, the thesis's matrix and a generated one.
+choose = $(firstword $(filter $(present) LSQ_% MPS_%,$(NAMES) $1))
+SPY ?= $(call choose,garon1 LSQ_2D_2000)
+CURVES ?= $(call choose,$(if $(filter tiny,$(SIZE)),LSQ_2D_2000,MPS_2D_50000))
+
+# Figure 3.4, and one phase more. The second is scaled as by the matching, but not yet permuted.
+plots/phases.png: $(patsubst %,plots/phase-%.png,1 2 3 4)
+plots/phase-%.png: matrices/$(SPY).mmk $(call settings,SPY BLOCKS OBGP)
+	@mkdir -p $(@D)
+	$(phase$*) -o $@
+spy = mmspy --size 250
+scaled_spy = $(spy) --min 1e-4 --title
+phase1 = $(spy) $< --title '$(SPY)'
+phase2 = mmput -q row-scale <(mmscale -q $< | mmget row-scale) $< | \
+    mmput -q col-scale <(mmscale -q $< | mmget col-scale) | $(scaled_spy) scaled
+phase3 = mmscale -q $< | $(scaled_spy) 'scaled and matched'
+phase4 = mmscale -q $< | $(call order,xpablo) | $(scaled_spy) XPABLO
+phase5 = mmscale -q $< | $(call order,xpablo) | mmoverlap-obgp -q $(OBGP) | $(scaled_spy) 'OBGP(10)'
+
+# Figure 4.6.
+plots/convergence.png: $(patsubst %,runs/blocks/$(CURVES)+xpablo+%.json,0 5 10 20) \
+    $(call settings,CURVES)

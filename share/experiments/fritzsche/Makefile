@@ -3,6 +3,8 @@
 include $(dir $(lastword $(MAKEFILE_LIST)))../common.mk
 
 SOLVE ?= --restart 50 --max-iter 1000 --stop preconditioned --tol 1.49e-8
+# The test above passes some of UPABLO's runs with no digit correct, so its table has another.
+TRUE_SOLVE ?= --restart 50 --max-iter 500 --stop true --tol 1e-8
 BLOCKS ?= --min-block 200 --max-block 1000
 OBGP ?= --max-degree inf
 ILUTP ?= pivot-tol=1,shift=0
@@ -21,25 +23,30 @@ matrices/MPS_%.mmk:
 	@mkdir -p $(@D)
 	mmgen meshfree -B --stencil mps --dim $(cloud) -o $@
 
-# Every run starts from the matching, and leaves its residuals beside its report.
-inputs = matrices/$$(call arg,1).mmk $(call settings,ONES SOLVE $1)
+# Every run starts from the matching.
+inputs = matrices/$$(call arg,1).mmk $(call settings,ONES $1)
 match = $(if $(filter $(ONES),$(call arg,1)),mmget -B matrix $< | mmscale -q,mmscale -q $<)
 order = $(if $(filter upablo,$1),mmorder-upablo,mmorder-xpablo --criterion $1) -q $(BLOCKS)
-gmres = $(call solve,-p $1 $(SOLVE) --history $(@:.json=.tsv))
+grow = mmoverlap-obgp -q $(OBGP)
 
-# With no rounds of overlap, multiplicative Schwarz is block Gauss-Seidel.
-runs/blocks/%.json: $(call inputs,BLOCKS OBGP)
-	$(match) | $(call order,$(call arg,2)) | \
-	    mmoverlap-obgp -q $(OBGP) --rounds $(call arg,3) | $(call gmres,schwarz)
-runs/levels/%.json: $(call inputs,BLOCKS OBGP)
-	$(match) | $(call order,xpablo) | \
-	    mmoverlap-obgp -q $(OBGP) --alpha inf --rounds $(call arg,2) | $(call gmres,schwarz)
-runs/sized/%.json: $(call inputs,OBGP)
+# matrix+ordering+rounds. With no rounds, multiplicative Schwarz is block Gauss-Seidel.
+runs/blocks/%.json: $(call inputs,BLOCKS OBGP SOLVE)
+	$(match) | $(call order,$(call arg,2)) | $(grow) --rounds $(call arg,3) | \
+	    $(call solve,-p schwarz $(SOLVE) --history $(@:.json=.tsv))
+runs/true/%.json: $(call inputs,BLOCKS OBGP TRUE_SOLVE)
+	$(match) | $(call order,$(call arg,2)) | $(grow) --rounds $(call arg,3) | \
+	    $(call solve,-p schwarz $(TRUE_SOLVE))
+# matrix+rounds
+runs/levels/%.json: $(call inputs,BLOCKS OBGP SOLVE)
+	$(match) | $(call order,xpablo) | $(grow) --alpha inf --rounds $(call arg,2) | \
+	    $(call solve,-p schwarz $(SOLVE))
+# matrix+min_block+max_block+rounds
+runs/sized/%.json: $(call inputs,OBGP SOLVE)
 	$(match) | mmorder-xpablo -q --min-block $(call arg,2) --max-block $(call arg,3) | \
-	    mmoverlap-obgp -q $(OBGP) --rounds $(call arg,4) | $(call gmres,schwarz)
-ilutp = ilutp,drop=$(call arg,3),$(ILUTP)
-runs/ilutp/%.json: $(call inputs,ILUTP)
-	$(match) | mmorder-rcm -q | $(call gmres,$(ilutp))
+	    $(grow) --rounds $(call arg,4) | $(call solve,-p schwarz $(SOLVE))
+# matrix+method+drop
+runs/ilutp/%.json: $(call inputs,ILUTP SOLVE)
+	$(match) | mmorder-rcm -q | $(call solve,-p ilutp,drop=$(call arg,3),$(ILUTP) $(SOLVE))
 
 # The figures show the first at hand of NAMES, the thesis's matrix and a generated one.
 choose = $(firstword $(filter $(present) LSQ_% MPS_%,$(NAMES) $1))
@@ -58,7 +65,7 @@ phase2 = mmput -q row-scale <(mmscale -q $< | mmget row-scale) $< | \
     mmput -q col-scale <(mmscale -q $< | mmget col-scale) | $(scaled_spy) scaled
 phase3 = mmscale -q $< | $(scaled_spy) 'scaled and matched'
 phase4 = mmscale -q $< | $(call order,xpablo) | $(scaled_spy) XPABLO
-phase5 = mmscale -q $< | $(call order,xpablo) | mmoverlap-obgp -q $(OBGP) | $(scaled_spy) 'OBGP(10)'
+phase5 = mmscale -q $< | $(call order,xpablo) | $(grow) --rounds 10 | $(scaled_spy) 'OBGP(10)'
 
 # Figure 4.6.
 plots/convergence.png: $(patsubst %,runs/blocks/$(CURVES)+xpablo+%.json,0 5 10 20) \

@@ -24,5 +24,6 @@ dist_man_MANS = \
 	man/mmkit.7 \
 	man/mmkit-auto.7 \
 	man/mmkit-bench.7 \
+	man/mmkit-experiments.7 \
 	man/mmkit-internals.7 \
 	man/mmkit-precond.7

@@ -29,6 +29,7 @@ script_tests = \
     tests/numeric/spectrum.py \
     tests/numeric/stripes.py \
     tests/cli/completion.bats \
+    tests/cli/experiments.bats \
     tests/cli/failures.bats \
     tests/cli/fuzz.bats \
     tests/cli/limits.bats \

@@ -108,8 +108,8 @@ static mmk_status tell_of_instability(mmk_context *ctx, const attempt *t)
 {
     if (t->growth > USELESS)
         return FAIL(ctx, MMK_BREAKDOWN,
-                    "%s: the factors are unstable, with a growth of %.0e; try mmscale first, %sor "
-                    "more fill",
+                    "%s: the factors are unstable, with a growth of %.0e; try %smore fill, or "
+                    "mmscale if that has not been run",
                     t->name, t->growth, t->may_shift ? "" : "a larger shift, ");
     log_message(
         ctx, MMK_WARNING,

@@ -8,7 +8,7 @@ MATRICES ?= collection
 NAMES ?=
 COLLECTION_URL ?= https://sparse.tamu.edu/MM
 # A regular expression for the matrices that a Makefile generates, which are never missing.
-GENERATED ?= ^(LSQ|MPS)_
+GENERATED ?= ^$$
 
 SHELL := bash
 .SHELLFLAGS := -o pipefail -c

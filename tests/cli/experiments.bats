@@ -85,6 +85,7 @@ is_png() {
         grep -q -w converged tables/*.tsv
         for plot in "$paper"/*.gp; do
             echo "$plot"
+            [[ $plot != */phases.gp ]] || mmgen poisson -n 2 | mmspy -o probe.png || continue
             [[ $plot == */style.gp ]] || is_png "plots/$(basename "$plot" .gp).png"
         done
         again=$(written_by make -f "$makefile" SIZE=tiny)

@@ -256,11 +256,11 @@ def test_threads_change_no_byte():
 
 
 def test_the_papers_tables():
-    """Dillon's Table 7.4 and the small cases of Zheng's. They run with the tests on real data."""
+    """Dillon's Table 7.4, a row of 7.1 and Zheng's small cases. They run with the real data."""
     data()
     for shift, levels, rank, steps, fill in ((0, 8, 20, 3, 5.89), (0.25, 6, 30, 8, 7.59),
                                              (0.5, 6, 50, 17, 9.52), (0.75, 5, 80, 13, 12.77),
-                                             (1, 5, 120, 29, 13.73)):
+                                             (1, 5, 120, 29, 13.73), (0.5, 2, 50, 16, 34.84)):
         done = solve(f"mmgen poisson -n 32 -d 3 --shift {shift} -B | mmsolve -B -o x --tol 1e-6 "
                      f"--restart 40 -p gmslr,levels={levels},rank={rank},form=upper,drop=1e-5,"
                      "inner.tol=1e-2,inner.max-iter=100")

@@ -10,9 +10,14 @@ OBGP ?= --max-degree inf
 ILUTP ?= pivot-tol=1,shift=0
 # These take b = A 1 even if they come with a right-hand side (section 1.1).
 ONES ?= cavity16 cavity26 LSQ_% MPS_%
+GENERATED = ^(LSQ|MPS)_
 
-all: $(patsubst %,tables/%.tsv,3.6 3.7 4.1 4.2 4.3 upablo) \
-    $(patsubst %,plots/%.png,phases phase-5 convergence)
+all: $(patsubst %,tables/%.tsv,3.6 3.7 4.1 4.2 4.3 upablo) plots/convergence.png
+ifeq ($(shell mmgen poisson -n 2 | mmspy --type png -o /dev/null 2>&1),)
+all: plots/phases.png plots/phase-5.png
+else
+$(warning mmspy cannot draw PNG, so there are no pictures of the phases)
+endif
 
 # LSQ_2D_1000 and its like: the stencil, the dimension and the number of points.
 cloud = $(subst _, --size ,$(subst D_,_,$*))

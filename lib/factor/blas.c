@@ -1,5 +1,6 @@
 #include "factor/blas.h"
 
+#include <pthread.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
 
@@ -11,17 +12,34 @@ int openblas_get_parallel(void);
 int openblas_get_num_threads(void);
 void openblas_set_num_threads(int threads);
 enum { OPENBLAS_OWN_THREADS = 1 };
+
+/* OpenBLAS with threads of its own has one count for the whole process. It is 1 while any thread
+ * wishes that, and the program's own again once none has a wish, which is written 0. */
+static int set_shared_threads(int threads)
+{
+    static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+    static int wishes, wishes_for_one, most, usual;
+    static _Thread_local int wish;
+    int before = wish;
+    wish = threads;
+    pthread_mutex_lock(&lock);
+    if (wishes == 0)
+        usual = openblas_get_num_threads();
+    wishes += (wish > 0) - (before > 0);
+    wishes_for_one += (wish == 1) - (before == 1);
+    most = wish > 1 ? wish : most;
+    openblas_set_num_threads(wishes == 0 ? usual : wishes_for_one > 0 ? 1 : most);
+    pthread_mutex_unlock(&lock);
+    return before;
+}
 #endif
 
 int blas_set_threads(int threads)
 {
     int before = 1;
 #ifdef HAVE_OPENBLAS_GET_PARALLEL
-    if (openblas_get_parallel() == OPENBLAS_OWN_THREADS) {
-        before = openblas_get_num_threads();
-        openblas_set_num_threads(threads);
-        return before;
-    }
+    if (openblas_get_parallel() == OPENBLAS_OWN_THREADS)
+        return set_shared_threads(threads);
 #endif
 #ifdef _OPENMP
     before = omp_get_max_threads();
@@ -63,8 +81,10 @@ mmk_status blas_reserve_for(mmk_context *ctx, int team)
     bool held = true;
 #ifdef HAVE_BLAS_MEMORY_ALLOC
     if (is_limited()) {
-#pragma omp critical(mmk_blas)
+        static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+        pthread_mutex_lock(&lock);
         held = hold_buffers(team * threads_in_team());
+        pthread_mutex_unlock(&lock);
     }
 #else
     (void)team;

@@ -1,6 +1,8 @@
 #include "order/partitioner.h"
 
 #include <metis.h>
+#include <pthread.h>
+#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -94,21 +96,26 @@ static int do_job(metis_graph *m, const request *r, idx_t *options)
         &cut, m->result);
 }
 
-/* METIS seeds and draws on the C library's generator. It gets a state of its own, which leaves the
- * program's sequence undisturbed. */
+/* METIS uses what belongs to the whole process, so threads take turns. It seeds and draws on the C
+ * library's generator: a state of its own leaves the program's sequence undisturbed. It traps two
+ * signals, and puts their handlers back without their flags and masks. */
 static int call_metis(metis_graph *m, const request *r)
 {
     idx_t options[METIS_NOPTIONS];
     METIS_SetDefaultOptions(options);
     options[METIS_OPTION_SEED] = SEED;
-    int outcome;
-#pragma omp critical(mmk_metis)
-    {
-        int32_t state[32];
-        char *saved = initstate(SEED, (char *)state, sizeof state);
-        outcome = do_job(m, r, options);
-        setstate(saved);
-    }
+    static pthread_mutex_t turn = PTHREAD_MUTEX_INITIALIZER;
+    pthread_mutex_lock(&turn);
+    struct sigaction on_abort, on_term;
+    sigaction(SIGABRT, NULL, &on_abort);
+    sigaction(SIGTERM, NULL, &on_term);
+    int32_t state[32];
+    char *saved = initstate(SEED, (char *)state, sizeof state);
+    int outcome = do_job(m, r, options);
+    setstate(saved);
+    sigaction(SIGABRT, &on_abort, NULL);
+    sigaction(SIGTERM, &on_term, NULL);
+    pthread_mutex_unlock(&turn);
     return outcome;
 }
 

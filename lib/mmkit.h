@@ -69,6 +69,23 @@ mmk_status mmk_write(mmk_context *ctx, const mmk_stream *stream, const char *pat
                      const char *const *settings);
 void mmk_stream_free(mmk_stream *stream);
 
+/* A matrix in memory. Sparse: row i has entries start[i] to start[i + 1] - 1, and index holds their
+ * columns. Dense: start and index are NULL, and the values run down the columns. */
+typedef struct {
+    mmk_index rows, cols;
+    mmk_field field;
+    const mmk_offset *start;
+    const mmk_index *index;
+    const void *values;
+} mmk_matrix;
+
+/* A stream with a copy of a real or complex matrix. A row's columns may come in any order, and
+ * duplicates are summed. With the setting "mirror", one triangle stands for a symmetric matrix. */
+mmk_status mmk_stream_new(mmk_context *ctx, const mmk_matrix *body, const char *const *settings,
+                          mmk_stream **stream);
+/* The stream's own arrays, which last until it is next given to a step or a solver, or freed. */
+mmk_matrix mmk_stream_body(const mmk_stream *stream);
+
 /* The named attachment, "matrix" or "original", as a new stream of its own. */
 mmk_status mmk_get(mmk_context *ctx, const mmk_stream *stream, const char *name,
                    mmk_stream **piece);
@@ -109,6 +126,25 @@ mmk_status mmk_solve(mmk_context *ctx, mmk_stream *stream, const char *const *se
 /* What mmeig writes, as a new stream; the stream stays fit for other steps. */
 mmk_status mmk_eigenvalues(mmk_context *ctx, mmk_stream *stream, const char *const *settings,
                            mmk_stream **eigenvalues);
+
+/* A solver keeps a preconditioner in memory, for one right-hand side after another. */
+
+typedef struct mmk_solver mmk_solver;
+
+/* The settings are mmk_solve()'s without "rhs" and "x0", and "solves=N", the number to plan for.
+ * The stream must outlive the solver, and stay unchanged meanwhile. */
+mmk_status mmk_solver_new(mmk_context *ctx, mmk_stream *stream, const char *const *settings,
+                          mmk_solver **solver);
+void mmk_solver_free(mmk_solver *solver);
+/* Solve A x = b from x0, or from zero if that is NULL. The vectors are in the original variables
+ * and the matrix's field, and may overlap. x is set for MMK_OK and MMK_NOT_CONVERGED; whatever the
+ * status, the solver stays fit for another solve. */
+mmk_status mmk_solver_solve(mmk_context *ctx, mmk_solver *solver, const void *b, const void *x0,
+                            void *x);
+/* A fact about the last solve, such as the number "iterations" or "relative_residual", or the
+ * string "preconditioner": see mmkit(3). NAN or NULL if there is none by that key. */
+double mmk_solver_number(const mmk_solver *solver, const char *key);
+const char *mmk_solver_string(const mmk_solver *solver, const char *key);
 
 #ifdef __GNUC__
 #pragma GCC visibility pop

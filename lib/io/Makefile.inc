@@ -1,5 +1,6 @@
 plain_sources += \
     lib/io/archive.c lib/io/archive.h \
+    lib/io/arrays.c \
     lib/io/assemble.c lib/io/assemble.h \
     lib/io/bare.c lib/io/bare.h \
     lib/io/binary.c lib/io/binary.h \

@@ -5,6 +5,7 @@ plain_sources += \
     lib/solve/record.c \
     lib/solve/report.c lib/solve/report.h \
     lib/solve/solve.c lib/solve/solve.h \
+    lib/solve/solver.c \
     lib/solve/spectrum.c lib/solve/spectrum.h \
     lib/solve/system.c lib/solve/system.h
 scalar_sources += \

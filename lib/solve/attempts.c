@@ -2,24 +2,11 @@
 
 #include <string.h>
 
-#include "precond/planner.h"
 #include "scale/matching.h"
 #include "solve/report.h"
 
 /* An attempt is not given up before it has spent this share of what its rival would cost. */
 static const double TRIAL_SHARE = 0.25;
-
-typedef struct {
-    linear_system *sys;
-    solve_result *result;
-    planner plan;
-    choice now;
-    double step_passes;
-    choice fallback; /* the abandoned route that promised most */
-    double fallback_passes;
-    bool rank_checked;
-    const attempt *factorised; /* the one that iterated with complete factors, or NULL */
-} campaign;
 
 /* A step's cost: its products and solves, and its work on vectors. */
 static double passes_per_step(const linear_system *sys, int restart)
@@ -72,7 +59,7 @@ static int steps_so_far(const solve_result *result)
 static mmk_status note_failure(mmk_context *ctx, campaign *c, mmk_status status, attempt *a)
 {
     const transformation *t = &c->sys->order;
-    if (!(a->failure = arena_string(&c->result->memory, ctx->message)))
+    if (!(a->failure = arena_string(&c->result->outcome_memory, ctx->message)))
         return OUT_OF_MEMORY(ctx);
     a->status = status;
     system_drop_method(c->sys, c->result);
@@ -86,13 +73,15 @@ static mmk_status make_attempt(mmk_context *ctx, campaign *c, bool may_lose)
 {
     solve_result *result = c->result;
     attempt *a = &result->attempts[result->attempt_count++];
-    *a = (attempt){arena_string(&result->memory, c->now.spec), .reason = c->now.route->reason};
+    *a = (attempt){arena_string(&result->outcome_memory, c->now.spec),
+                   .reason = c->now.route->reason};
     if (!a->spec)
         return OUT_OF_MEMORY(ctx);
     log_message(ctx, MMK_DETAIL, "auto: trying %s, since %s", a->spec, a->reason);
     double begun = clock_seconds();
     int before = steps_so_far(result);
-    mmk_status status = set_up(ctx, c);
+    mmk_status status = c->settled ? MMK_OK : set_up(ctx, c);
+    c->settled = false;
     if (status == MMK_OK) {
         c->sys->referee = (referee){may_lose && !c->now.direct ? is_losing : NULL, c};
         c->sys->more_steps = c->now.direct ? 100 : LONGEST_ATTEMPT;
@@ -116,6 +105,15 @@ static mmk_status make_attempt(mmk_context *ctx, campaign *c, bool may_lose)
     return MMK_OK;
 }
 
+/* Whether the last attempt, which was set up, ended through no fault of its method. */
+static bool is_undefeated(const campaign *c)
+{
+    const solve_result *result = c->result;
+    solve_ending ending = result->attempts[result->attempt_count - 1].ending;
+    return ending == END_CONVERGED || ending == END_PRECISION || ending == END_MARGIN ||
+           ending == END_INTERRUPTED || steps_so_far(result) >= c->sys->step_limit;
+}
+
 /* Whether no other method could do better, or none may try. */
 static bool is_over(mmk_context *ctx, const campaign *c)
 {
@@ -126,10 +124,7 @@ static bool is_over(mmk_context *ctx, const campaign *c)
         return true;
     if (last->failure)
         return atomic_load(&ctx->interrupted) && result->column_count > 0;
-    return last->ending == END_CONVERGED || last->ending == END_PRECISION ||
-           last->ending == END_MARGIN || last->ending == END_INTERRUPTED ||
-           (last->ending == END_INDEFINITE_A && !c->sys->may_switch) ||
-           steps_so_far(result) >= c->sys->step_limit;
+    return is_undefeated(c) || (last->ending == END_INDEFINITE_A && !c->sys->may_switch);
 }
 
 /* Where memory stood in the way, that is the verdict; else a complete factorisation knows best. */
@@ -160,7 +155,8 @@ static mmk_status run(mmk_context *ctx, campaign *c)
 {
     solve_result *result = c->result;
     while (result->attempt_count < MOST_ATTEMPTS - 1) {
-        TRY(planner_next(ctx, &c->plan, &c->now));
+        if (!c->settled)
+            TRY(planner_next(ctx, &c->plan, &c->now));
         if (!c->now.route)
             break;
         TRY(make_attempt(ctx, c, true));
@@ -169,28 +165,41 @@ static mmk_status run(mmk_context *ctx, campaign *c)
     }
     if (c->fallback.route && c->fallback_passes < LONGEST_ATTEMPT * c->step_passes) {
         c->now = c->fallback;
+        c->fallback_passes = INFINITY;
         TRY(make_attempt(ctx, c, false));
     }
     return give_verdict(ctx, c);
 }
 
-mmk_status solve_by_attempts(mmk_context *ctx, const spec *wanted, linear_system *sys,
-                             solve_result *result)
+static mmk_status start_afresh(mmk_context *ctx, campaign *c)
 {
-    campaign c = {sys, result, .fallback_passes = INFINITY};
-    c.plan = (planner){system_setup(sys), wanted,
-                       sys->b.cols,       result->options.memory_cap,
-                       system_bytes(sys), .wants_hints = true};
-    c.plan.setup.memory = &result->memory;
-    planner_start(ctx, &c.plan);
-    if (c.plan.traits.hermitian)
+    linear_system *sys = c->sys;
+    solve_result *result = c->result;
+    system_drop_method(sys, result);
+    arena_free(&result->choice_memory);
+    *c = (campaign){sys, result, c->wanted, .fallback_passes = INFINITY};
+    c->plan = (planner){system_setup(sys),          c->wanted,         sys->planned,
+                        result->options.memory_cap, system_bytes(sys), .wants_hints = true};
+    c->plan.setup.memory = &result->choice_memory;
+    planner_start(ctx, &c->plan);
+    if (c->plan.traits.hermitian)
         sys->symmetry = sys->a.field == MMK_REAL ? SYMMETRY_SYMMETRIC : SYMMETRY_HERMITIAN;
     text traits = {0};
-    traits_describe(&traits, &c.plan.traits);
-    result->traits = traits.failed ? NULL : arena_string(&result->memory, traits.data);
+    traits_describe(&traits, &c->plan.traits);
+    result->traits = traits.failed ? NULL : arena_string(&result->choice_memory, traits.data);
     text_free(&traits);
     if (!result->traits)
         return OUT_OF_MEMORY(ctx);
     log_message(ctx, MMK_DETAIL, "auto: the matrix is %s", result->traits);
-    return run(ctx, &c);
+    return MMK_OK;
+}
+
+mmk_status solve_by_attempts(mmk_context *ctx, campaign *c)
+{
+    if (!c->settled)
+        TRY(start_afresh(ctx, c));
+    c->factorised = NULL;
+    TRY(run(ctx, c));
+    c->settled = c->result->m && is_undefeated(c);
+    return MMK_OK;
 }

@@ -2,12 +2,30 @@
 #ifndef MMK_SOLVE_ATTEMPTS_H
 #define MMK_SOLVE_ATTEMPTS_H
 
+#include "precond/planner.h"
 #include "solve/system.h"
 
 enum { LONGEST_ATTEMPT = 10000 }; /* steps */
 
-/* Fills in the result's columns and attempts. A solve that does not converge is no failure here. */
-mmk_status solve_by_attempts(mmk_context *ctx, const spec *wanted, linear_system *sys,
-                             solve_result *result);
+typedef struct {
+    /* The caller's to set; the rest starts as zero. */
+    linear_system *sys;
+    solve_result *result;
+    const spec *wanted; /* `auto`, with its keys */
+
+    planner plan;
+    choice now;
+    bool settled; /* the method that is set up is the one to begin the next solve with */
+    double step_passes;
+    choice fallback; /* the abandoned route that promised most */
+    double fallback_passes;
+    bool rank_checked;
+    const attempt *factorised; /* the one that iterated with complete factors, or NULL */
+} campaign;
+
+/* Fills in the result's columns and attempts, which start empty. A solve that does not converge is
+ * no failure here. A later call, for another b, begins with the method that this one settled on, or
+ * chooses afresh if there is none. */
+mmk_status solve_by_attempts(mmk_context *ctx, campaign *c);
 
 #endif

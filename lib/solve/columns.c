@@ -45,7 +45,7 @@ static mmk_status share_columns(mmk_context *ctx, const driver *model, solve_res
         linear_system own = *sys;
         arena kept = {0}, scratch = {0};
         own.referee.is_losing = NULL;
-        driver v = {&own, model->o, &kept, model->interrupted, .n = own.n};
+        driver v = {&own, model->o, &kept, &kept, model->interrupted, .n = own.n};
         mmk_status status = driver_open(&worker, &scratch, &v);
 #pragma omp for schedule(dynamic)
         for (mmk_index k = first; k < count; k++) {
@@ -58,7 +58,7 @@ static mmk_status share_columns(mmk_context *ctx, const driver *model, solve_res
         arena_free(&scratch);
 #pragma omp critical(mmk_columns)
         {
-            arena_adopt(&result->memory, &kept);
+            arena_adopt(&result->outcome_memory, &kept);
             if (status != MMK_OK)
                 verdict = FAIL(ctx, status, "%s", worker.message);
         }
@@ -70,7 +70,6 @@ static mmk_status solve_columns(mmk_context *ctx, driver *v, solve_result *resul
 {
     const linear_system *sys = v->sys;
     bool shareable = sys->m.method->shareable && (sys->m.exact || sys->n <= LONGEST_SHARED);
-    TRY(driver_open(ctx, &result->method_memory, v));
     for (mmk_index k = 0; k < sys->b.cols; k++) {
         if (!is_left(result, k))
             continue;
@@ -88,11 +87,17 @@ static mmk_status solve_columns(mmk_context *ctx, driver *v, solve_result *resul
 mmk_status TYPED(system_iterate)(mmk_context *ctx, linear_system *sys, solve_result *result)
 {
     if (result->column_count == 0 &&
-        !(result->columns = ARENA_ZEROED(&result->memory, sys->b.cols, column_result)))
+        !(result->columns = ARENA_ZEROED(&result->outcome_memory, sys->b.cols, column_result)))
         return OUT_OF_MEMORY(ctx);
-    driver v = {sys, &result->options, &result->memory, &ctx->interrupted, .n = sys->n};
-    mmk_status status = solve_columns(ctx, &v, result);
+    driver v = {
+        sys,        &result->options, &result->memory, &result->outcome_memory, &ctx->interrupted,
+        .n = sys->n};
+    arena scratch = {0};
+    mmk_status status = driver_open(ctx, &scratch, &v);
+    if (status == MMK_OK)
+        status = solve_columns(ctx, &v, result);
     krylov_free(&v.method);
+    arena_free(&scratch);
     restore_threads(ctx);
     result->column_count = status == MMK_OK ? sys->b.cols : 0;
     return status;

@@ -29,7 +29,7 @@ typedef struct {
 typedef struct {
     linear_system *sys;
     const solve_options *o;
-    arena *memory; /* for what outlasts the method */
+    arena *memory, *outcome_memory; /* for what outlasts the method: the system's, the column's */
     const atomic_bool *interrupted;
     mmk_index n;
     krylov method;

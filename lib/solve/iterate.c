@@ -152,7 +152,7 @@ mmk_status solve_column(mmk_context *ctx, driver *v, mmk_index k)
     v->best_x = (scalar *)sys->x.value + at;
     v->b_norm = whole_norm(ctx, v, v->b);
     v->fused = sys->m.fused;
-    v->columns_left = sys->b.cols - k - 1;
+    v->columns_left = sys->planned - k - 1;
     v->first_step = c->iterations;
     v->last_step = sys->more_steps < sys->step_limit - c->iterations
                        ? c->iterations + sys->more_steps

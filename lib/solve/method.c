@@ -1,4 +1,5 @@
 /* Giving a system its preconditioner and its Krylov method. */
+#include <limits.h>
 #include <string.h>
 
 #include "precond/precondition.h"
@@ -27,7 +28,8 @@ static mmk_index bad_diagonal(const linear_system *sys)
     return isinf(row) ? 0 : (mmk_index)row;
 }
 
-mmk_status system_check_krylov(mmk_context *ctx, const linear_system *sys)
+/* Refuse a Krylov method that the user named and the matrix does not suit. */
+static mmk_status check_krylov(mmk_context *ctx, const linear_system *sys)
 {
     if (sys->given.krylov != KRYLOV_CG && sys->given.krylov != KRYLOV_MINRES)
         return MMK_OK;
@@ -92,7 +94,7 @@ precond_setup system_setup(const linear_system *sys)
 {
     const solve_options *o = &sys->given;
     precond_setup setup = {&sys->body, .symmetry = sys->symmetry,
-                           .few_solves = sys->b.cols <= FEW_COLUMNS};
+                           .few_solves = sys->planned <= FEW_COLUMNS};
     if (o->krylov == KRYLOV_CG || o->krylov == KRYLOV_MINRES)
         setup.want = o->krylov == KRYLOV_CG ? WANT_SYMMETRIC : WANT_DEFINITE;
     else if (o->stop == STOP_PRECONDITIONED)
@@ -188,14 +190,48 @@ mmk_status system_choose_method(mmk_context *ctx, method_request request, solve_
     const char *resolved = NULL;
     TRY(make_preconditioner(ctx, request, &result->method_memory, sys, &resolved));
     TRY(choose_krylov(ctx, request.krylov, sys));
-    resolved = resolved ? resolved : spec_string(&result->memory, sys->m.spec);
+    resolved = resolved ? resolved : spec_string(&result->choice_memory, sys->m.spec);
     precond *kept = ARENA_NEW(&result->method_memory, 1, precond);
     if (!resolved || !kept)
         return OUT_OF_MEMORY(ctx);
     *kept = sys->m;
     result->m = kept;
+    result->setups++;
     result->options.precond = resolved;
     result->method_name = kept->method->name;
     result->fill = kept->entries < 0 ? NAN : (double)kept->entries / result->nonzeros;
     return MMK_OK;
+}
+
+static mmk_status find_auto(mmk_context *ctx, const linear_system *sys, arena *memory,
+                            const spec **wanted)
+{
+    const char *words = sys->given.precond;
+    if (!words && !sys->nearby)
+        words = usual_spec(sys->stream, system_setup(sys).want);
+    spec *parsed = NULL;
+    if (words)
+        TRY(spec_parse(ctx, memory, words, &parsed));
+    *wanted = parsed && parsed->method[0]->choose ? parsed : NULL;
+    return MMK_OK;
+}
+
+mmk_status system_set_up(mmk_context *ctx, linear_system *sys, solve_result *result,
+                         const spec **wanted)
+{
+    solve_options *o = &result->options;
+    *wanted = NULL;
+    TRY(check_krylov(ctx, sys));
+    if (!sys->others)
+        TRY(find_auto(ctx, sys, &result->memory, wanted));
+    if (o->stop == OPT_UNSET)
+        o->stop = *wanted ? STOP_SCALED : STOP_TRUE;
+    if (*wanted) {
+        sys->step_limit = o->max_iter == OPT_UNSET ? INT_MAX - 1 : o->max_iter;
+        return MMK_OK;
+    }
+    o->max_iter = o->max_iter == OPT_UNSET ? USUAL_STEPS : o->max_iter;
+    sys->step_limit = sys->more_steps = o->max_iter;
+    return system_choose_method(ctx, (method_request){o->precond, .krylov = OPT_UNSET}, result,
+                                sys);
 }

@@ -118,7 +118,7 @@ void result_summarise(text *out, const solve_result *result)
     }
 }
 
-void result_warn(mmk_context *ctx, const solve_result *result)
+static void warn_if_poor(mmk_context *ctx, const solve_result *result)
 {
     double scaled = result_overall(result).scaled_residual;
     if (result->options.stop == STOP_TRUE && scaled > POOR_SCALED_RESIDUAL * result->options.tol)
@@ -126,6 +126,20 @@ void result_warn(mmk_context *ctx, const solve_result *result)
                     "with each row divided by its largest entry the residual is %.1e, so x may be "
                     "far from right; --stop scaled tests that too",
                     scaled);
+}
+
+mmk_status result_conclude(mmk_context *ctx, const solve_result *result)
+{
+    mmk_status verdict = result_status(result);
+    if (verdict == MMK_OK) {
+        warn_if_poor(ctx, result);
+        return MMK_OK;
+    }
+    text words = {0};
+    result_summarise(&words, result);
+    verdict = words.failed ? OUT_OF_MEMORY(ctx) : FAIL(ctx, verdict, "%s", text_string(&words));
+    text_free(&words);
+    return verdict;
 }
 
 void attempt_describe(text *out, const attempt *a)

@@ -13,8 +13,9 @@ const char *ending_key(solve_ending ending);
 
 /* One line, which for a failure also says why and what to try. */
 void result_summarise(text *out, const solve_result *result);
-/* Of a converged solve whose x may be poor all the same. */
-void result_warn(mmk_context *ctx, const solve_result *result);
+/* The solve's status. A failure leaves that line as the message; a success warns if x may be poor
+ * all the same. */
+mmk_status result_conclude(mmk_context *ctx, const solve_result *result);
 void attempt_describe(text *out, const attempt *a);
 void attempts_summarise(text *out, const solve_result *result);
 /* The start of a command that repeats the choice with which auto converged. */

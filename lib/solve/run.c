@@ -105,7 +105,7 @@ bool record(driver *v, double measure)
     column_result *c = v->column;
     if (c->iterations >= c->history_room) {
         int room = c->history_room < INT32_MAX / 4 ? 4 * c->history_room + 64 : INT32_MAX;
-        double *longer = ARENA_NEW(v->memory, room, double);
+        double *longer = ARENA_NEW(v->outcome_memory, room, double);
         if (!longer)
             return false;
         if (c->history)
@@ -198,7 +198,7 @@ run_outcome run_once(mmk_context *ctx, driver *v)
         frame_leave(ctx, &sys->m.frame, v->n, d, v->work);
     vec_axpby(ctx, v->n, scale, sys->left ? v->work : d, 1, v->x);
     take_look(ctx, v);
-    if (!went_back && v->column->iterations > 0 && !v->memory->failed)
+    if (!went_back && v->column->iterations > 0 && !v->outcome_memory->failed)
         v->column->history[v->column->iterations] = v->now.measure;
-    return v->memory->failed ? RUN_OUT_OF_MEMORY : outcome;
+    return v->outcome_memory->failed ? RUN_OUT_OF_MEMORY : outcome;
 }

@@ -4,8 +4,6 @@
 
 #include "base/machine.h"
 #include "precond/precondition.h"
-#include "scale/matching.h"
-#include "scale/scale.h"
 #include "solve/attempts.h"
 #include "solve/report.h"
 
@@ -33,10 +31,17 @@ const option solve_option_table[] = {
     {"max-memory", OPT_TEXT, AT(max_memory), "SIZE",
      .help = "such as 500M or 8G (default: what the machine or its cgroup allows)"},
     {0}};
+_Static_assert(sizeof solve_option_table == (SOLVE_OPTION_COUNT + 1) * sizeof(option),
+               "SOLVE_OPTION_COUNT must count this table");
 
 mmk_status solve_options_parse(mmk_context *ctx, const char *const *settings, solve_options *o)
 {
     TRY(options_parse(ctx, solve_option_table, settings, o));
+    return solve_options_check(ctx, o);
+}
+
+mmk_status solve_options_check(mmk_context *ctx, solve_options *o)
+{
     if (o->precond && o->precond_from)
         return FAIL(ctx, MMK_BAD_USAGE, "--precond and --precond-from exclude each other");
     o->memory_cap = 0;
@@ -69,12 +74,7 @@ static mmk_status make_solution(mmk_context *ctx, const linear_system *sys, mmk_
     matrix *x = &solution->body;
     TRY(matrix_new_dense(ctx, NULL, sys->n, sys->x.cols, sys->real_answer ? MMK_REAL : MMK_COMPLEX,
                          x));
-    mmk_offset in = sys->x.field == MMK_COMPLEX ? 2 : 1, out = sys->real_answer ? 1 : 2;
-    for (mmk_offset column = 0; column < matrix_entries(x); column += sys->n)
-        for (mmk_index j = 0; j < sys->n; j++)
-            for (mmk_offset k = 0; k < out; k++)
-                ((double *)x->value)[out * (column + permuted(sys->order.col_perm, j)) + k] =
-                    ((const double *)sys->x.value)[in * (column + j) + k];
+    system_take_out(sys, x->value);
     return MMK_OK;
 }
 
@@ -89,11 +89,8 @@ static mmk_status gather_solution(mmk_context *ctx, const partners *others, mmk_
 static mmk_status conclude(mmk_context *ctx, const linear_system *sys, solve_result *result,
                            mmk_stream **solution)
 {
+    TRY(system_check_rank(ctx, sys, result));
     mmk_status verdict = result_status(result);
-    bool matched = result->m && result->m->spec->scale == SCALE_PRODUCT;
-    if (verdict != MMK_OK && !matched && !sys->others &&
-        result_overall(result).ending != END_INTERRUPTED)
-        TRY(require_structural_rank(ctx, &sys->a, sys->order.row_perm, sys->order.col_perm));
     if (verdict != MMK_BREAKDOWN) {
         TRY(stream_new(ctx, solution));
         TRY(make_solution(ctx, sys, *solution));
@@ -101,63 +98,42 @@ static mmk_status conclude(mmk_context *ctx, const linear_system *sys, solve_res
             TRY(gather_solution(ctx, sys->others, *solution));
         TRY(record_step(ctx, sys, result->options, *solution));
     }
-    if (verdict == MMK_OK)
-        result_warn(ctx, result);
-    if (verdict == MMK_OK)
-        return MMK_OK;
-    text words = {0};
-    result_summarise(&words, result);
-    set_message(ctx, "%s", text_string(&words));
-    if (*solution)
-        text_printf(&(*solution)->comments, " unconverged: %s\n", text_string(&words));
-    bool failed = words.failed || (*solution && (*solution)->comments.failed);
-    text_free(&words);
-    return failed ? OUT_OF_MEMORY(ctx) : verdict;
+    if (verdict == MMK_NOT_CONVERGED) {
+        text *comments = &(*solution)->comments;
+        text_add(comments, " unconverged: ");
+        result_summarise(comments, result);
+        text_add(comments, "\n");
+        if (comments->failed)
+            return OUT_OF_MEMORY(ctx);
+    }
+    return result_conclude(ctx, result);
 }
 
 static mmk_status solve_as_told(mmk_context *ctx, linear_system *sys, solve_result *result)
 {
-    solve_options *o = &result->options;
-    o->stop = o->stop == OPT_UNSET ? STOP_TRUE : o->stop;
-    o->max_iter = o->max_iter == OPT_UNSET ? USUAL_STEPS : o->max_iter;
-    sys->step_limit = sys->more_steps = o->max_iter;
     const partners *others = sys->others;
-    do {
-        TRY(system_choose_method(ctx, (method_request){sys->given.precond, .krylov = OPT_UNSET},
-                                 result, sys));
+    TRY(system_iterate(ctx, sys, result));
+    while (others && result_overall(result).ending >= END_STALLED &&
+           others->has_another(ctx, others->data)) {
+        TRY(system_choose_method(ctx, (method_request){.krylov = OPT_UNSET}, result, sys));
         TRY(system_iterate(ctx, sys, result));
-    } while (others && result_overall(result).ending >= END_STALLED &&
-             others->has_another(ctx, others->data));
-    return MMK_OK;
-}
-
-static mmk_status solve_automatically(mmk_context *ctx, const spec *wanted, linear_system *sys,
-                                      solve_result *result)
-{
-    solve_options *o = &result->options;
-    o->stop = o->stop == OPT_UNSET ? STOP_SCALED : o->stop;
-    sys->step_limit = o->max_iter == OPT_UNSET ? INT_MAX - 1 : o->max_iter;
-    TRY(solve_by_attempts(ctx, wanted, sys, result));
-    /* With room to repeat the choice, which will not start from earlier attempts' progress. */
-    if (o->max_iter == OPT_UNSET)
-        o->max_iter = result_overall(result).iterations <= USUAL_STEPS / 2 ? USUAL_STEPS
-                                                                           : 2 * LONGEST_ATTEMPT;
+    }
     return MMK_OK;
 }
 
 static mmk_status solve_system(mmk_context *ctx, linear_system *sys, solve_result *result)
 {
-    TRY(system_check_krylov(ctx, sys));
-    if (sys->others)
+    solve_options *o = &result->options;
+    campaign c = {sys, .result = result};
+    TRY(system_set_up(ctx, sys, result, &c.wanted));
+    if (!c.wanted)
         return solve_as_told(ctx, sys, result);
-    const char *words = sys->given.precond;
-    if (!words && !sys->nearby)
-        words = usual_spec(sys->stream, system_setup(sys).want);
-    spec *wanted = NULL;
-    if (words)
-        TRY(spec_parse(ctx, &result->memory, words, &wanted));
-    return wanted && wanted->method[0]->choose ? solve_automatically(ctx, wanted, sys, result)
-                                               : solve_as_told(ctx, sys, result);
+    TRY(solve_by_attempts(ctx, &c));
+    /* With room to repeat the choice, which will not start from earlier attempts' progress. */
+    if (o->max_iter == OPT_UNSET)
+        o->max_iter = result_overall(result).iterations <= USUAL_STEPS / 2 ? USUAL_STEPS
+                                                                           : 2 * LONGEST_ATTEMPT;
+    return MMK_OK;
 }
 
 static mmk_status run(mmk_context *ctx, mmk_stream *s, linear_system *sys, solve_result *result,
@@ -216,6 +192,8 @@ void solve_result_free(solve_result *result)
 {
     arena_free(&result->memory);
     arena_free(&result->method_memory);
+    arena_free(&result->choice_memory);
+    arena_free(&result->outcome_memory);
     mmk_stream_free(result->nearby);
 }
 

@@ -25,6 +25,7 @@ static inline bool tests_true_residual(const solve_options *o)
 
 enum { USUAL_STEPS = 1000 };
 
+enum { SOLVE_OPTION_COUNT = 10 };
 extern const option solve_option_table[];
 
 typedef enum {
@@ -71,7 +72,11 @@ enum { MOST_ATTEMPTS = 20 };
 
 typedef struct {
     const partners *others; /* set by the caller, if the stream is one share of a matrix */
+    bool vectors_later;     /* likewise, if it will fill in one b and one x itself */
     arena memory, method_memory;
+    arena choice_memory;     /* what auto has worked out, and the resolved specs */
+    arena outcome_memory;    /* the columns and the attempts */
+    int setups;              /* preconditioners made so far */
     solve_options options;   /* resolved */
     const precond *m;        /* NULL if the last attempt could not be set up */
     const char *method_name; /* of the last one that could */
@@ -93,6 +98,8 @@ typedef struct {
 
 /* Parse the settings, and refuse what can be refused without the matrix. */
 mmk_status solve_options_parse(mmk_context *ctx, const char *const *settings, solve_options *o);
+/* The second half of that. */
+mmk_status solve_options_check(mmk_context *ctx, solve_options *o);
 
 /* *solution is set for MMK_OK and MMK_NOT_CONVERGED. The result starts as {0}, but for
  * `others`; free it whatever the status. */

@@ -6,6 +6,9 @@
 
 #include "base/threads.h"
 #include "io/read.h"
+#include "scale/matching.h"
+#include "scale/scale.h"
+#include "solve/report.h"
 #include "sparse/permute.h"
 
 /* The files that the options name, in the user's numbering. */
@@ -188,9 +191,14 @@ static mmk_status make_vectors(mmk_context *ctx, const mmk_stream *s, const matr
 {
     arena *memory = &result->memory;
     const matrix *known = result->options.rhs ? NULL : stream_matrix(s, "solution");
-    result->made_rhs = !b;
-    TRY(b ? bring_in(ctx, memory, b, sys->order.row_perm, sys->a.field, &sys->b)
-          : make_rhs(ctx, memory, sys));
+    result->made_rhs = !b && !result->vectors_later;
+    if (b)
+        TRY(bring_in(ctx, memory, b, sys->order.row_perm, sys->a.field, &sys->b));
+    else if (result->made_rhs)
+        TRY(make_rhs(ctx, memory, sys));
+    else
+        TRY(matrix_new_dense(ctx, memory, sys->n, 1, sys->a.field, &sys->b));
+    sys->planned = sys->b.cols;
     if (b && known && known->cols == b->cols && known->field <= sys->a.field)
         TRY(bring_in(ctx, memory, known, sys->order.col_perm, sys->a.field, &sys->solution));
     return make_start(ctx, memory, &result->options, x0, sys);
@@ -201,7 +209,7 @@ static mmk_status assemble(mmk_context *ctx, const mmk_stream *s, const inputs *
 {
     const solve_options *o = &result->options;
     arena *memory = &result->memory;
-    const matrix *b = o->rhs ? &in->b : stream_matrix(s, "rhs");
+    const matrix *b = result->vectors_later ? NULL : o->rhs ? &in->b : stream_matrix(s, "rhs");
     sys->real_answer = s->body.field == MMK_REAL && (!b || b->field == MMK_REAL);
     bool real = sys->real_answer && in->x0.field != MMK_COMPLEX &&
                 (!sys->nearby || sys->nearby->body.field == MMK_REAL) &&
@@ -214,6 +222,25 @@ static mmk_status assemble(mmk_context *ctx, const mmk_stream *s, const inputs *
     TRY(system_unscale(ctx, memory, s, &sys->body, &sys->a));
     TRY(measure(ctx, result, sys));
     return make_vectors(ctx, s, b, &in->x0, result, sys);
+}
+
+void system_bring_in(const linear_system *sys, const mmk_index *order, const double *vector,
+                     double *column)
+{
+    mmk_offset in = sys->real_answer ? 1 : 2, out = sys->a.field == MMK_COMPLEX ? 2 : 1;
+    for (mmk_index i = 0; i < sys->n; i++)
+        for (mmk_offset k = 0; k < out; k++)
+            column[out * i + k] = k < in ? vector[in * permuted(order, i) + k] : 0;
+}
+
+void system_take_out(const linear_system *sys, double *x)
+{
+    mmk_offset in = sys->x.field == MMK_COMPLEX ? 2 : 1, out = sys->real_answer ? 1 : 2;
+    for (mmk_offset column = 0; column < matrix_entries(&sys->x); column += sys->n)
+        for (mmk_index j = 0; j < sys->n; j++)
+            for (mmk_offset k = 0; k < out; k++)
+                x[out * (column + permuted(sys->order.col_perm, j)) + k] =
+                    ((const double *)sys->x.value)[in * (column + j) + k];
 }
 
 double system_bytes(const linear_system *sys)
@@ -234,6 +261,15 @@ mmk_status system_iterate(mmk_context *ctx, linear_system *sys, solve_result *re
     result->options.krylov = (int)sys->krylov;
     atomic_store(&result->resting, sys);
     return status;
+}
+
+mmk_status system_check_rank(mmk_context *ctx, const linear_system *sys, const solve_result *result)
+{
+    solve_ending ending = result_overall(result).ending;
+    bool matched = result->m && result->m->spec->scale == SCALE_PRODUCT;
+    if (ending == END_CONVERGED || ending == END_INTERRUPTED || matched || sys->others)
+        return MMK_OK;
+    return require_structural_rank(ctx, &sys->a, sys->order.row_perm, sys->order.col_perm);
 }
 
 void system_claim(const linear_system *sys, solve_result *result)

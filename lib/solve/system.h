@@ -25,6 +25,7 @@ typedef struct linear_system {
     double *row_size;       /* each row's largest magnitude; NULL if they are all alike */
     double uncertainty;     /* of A's entries, relative, after undoing the scalings; 0 if exact */
     matrix b, x;            /* dense; x starts as x0 */
+    mmk_index planned;      /* right-hand sides: b's, and any that are expected after them */
     matrix solution;        /* if it is known */
     bool real_answer;       /* the system is real, though the arithmetic may not be */
     mmk_stream *nearby;     /* the stream of --precond-from */
@@ -52,10 +53,18 @@ mmk_status system_unscale(mmk_context *ctx, arena *memory, const mmk_stream *s, 
 mmk_status system_promote(mmk_context *ctx, arena *memory, const matrix *a, mmk_field field,
                           matrix *promoted);
 
+/* Copy a vector in the user's order and field to a column of b or x, whose order this is. */
+void system_bring_in(const linear_system *sys, const mmk_index *order, const double *vector,
+                     double *column);
+/* Write all of x in the user's order and field. */
+void system_take_out(const linear_system *sys, double *x);
+
 /* What the preconditioner is built on, and for. */
 precond_setup system_setup(const linear_system *sys);
-/* Refuse a Krylov method that the user named and the matrix does not suit. */
-mmk_status system_check_krylov(mmk_context *ctx, const linear_system *sys);
+/* Settle the stopping test and the limits, and make the method. If that is left to auto, only set
+ * *wanted to its spec, which is otherwise NULL. */
+mmk_status system_set_up(mmk_context *ctx, linear_system *sys, solve_result *result,
+                         const spec **wanted);
 
 typedef struct {
     const char *spec; /* NULL for the stream's usual one */
@@ -75,5 +84,8 @@ void system_claim(const linear_system *sys, solve_result *result);
 mmk_status system_iterate(mmk_context *ctx, linear_system *sys, solve_result *result);
 mmk_status system_iterate_real(mmk_context *ctx, linear_system *sys, solve_result *result);
 mmk_status system_iterate_complex(mmk_context *ctx, linear_system *sys, solve_result *result);
+/* After iterating: fail if a column has not converged and A's pattern is singular. */
+mmk_status system_check_rank(mmk_context *ctx, const linear_system *sys,
+                             const solve_result *result);
 
 #endif

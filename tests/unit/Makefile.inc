@@ -21,8 +21,14 @@ unit_tests += tests/unit/test_allocation
 tests_unit_test_allocation_LDADD = $(UNIT_LIBS)
 tests_unit_test_allocation_LDFLAGS = -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=strdup
 
+unit_tests += tests/unit/test_arrays
+tests_unit_test_arrays_LDADD = $(UNIT_LIBS)
+
 unit_tests += tests/unit/test_columns
 tests_unit_test_columns_LDADD = $(UNIT_LIBS)
+
+unit_tests += tests/unit/test_concurrent
+tests_unit_test_concurrent_LDADD = $(UNIT_LIBS)
 
 unit_tests += tests/unit/test_damage
 tests_unit_test_damage_LDADD = $(UNIT_LIBS)
@@ -53,6 +59,9 @@ tests_unit_test_scale_LDADD = $(UNIT_LIBS)
 
 unit_tests += tests/unit/test_share
 tests_unit_test_share_LDADD = $(UNIT_LIBS)
+
+unit_tests += tests/unit/test_solver
+tests_unit_test_solver_LDADD = $(UNIT_LIBS)
 
 unit_tests += tests/unit/test_spec
 tests_unit_test_spec_LDADD = $(UNIT_LIBS)

@@ -358,6 +358,42 @@ static void shares_of_a_file(void **state)
                       "binary"});
 }
 
+/* A solve that has run out of memory must succeed when it is tried again. */
+static mmk_status solve_twice(mmk_context *ctx, mmk_solver *solver, double *x)
+{
+    const double b[] = {3, 1, 2};
+    mmk_status first = mmk_solver_solve(ctx, solver, b, NULL, x);
+    mmk_status second = mmk_solver_solve(ctx, solver, b, NULL, x);
+    if (first != MMK_OK)
+        assert_int_equal(second, MMK_OK);
+    if (second != MMK_OK)
+        assert_int_equal(mmk_solver_solve(ctx, solver, b, NULL, x), MMK_OK);
+    return first != MMK_OK ? first : second;
+}
+
+static mmk_status from_arrays(mmk_context *ctx, trial *p)
+{
+    const mmk_offset start[] = {0, 2, 6, 8};
+    const mmk_index index[] = {1, 0, 1, 0, 2, 1, 1, 2};
+    const double values[] = {-1, 4, 3, -2, -1, 1, -2, 4};
+    TRY(mmk_stream_new(ctx, &(mmk_matrix){3, 3, MMK_REAL, start, index, values}, NULL, &p->stream));
+    TRY(mmk_scale(ctx, p->stream, NULL));
+    mmk_solver *solver;
+    double x[3];
+    TRY(mmk_solver_new(ctx, p->stream, SETTINGS(p->spec), &solver));
+    mmk_status status = solve_twice(ctx, solver, x);
+    mmk_solver_free(solver);
+    TRY(status);
+    TRY(mmk_stream_new(ctx, &(mmk_matrix){3, 1, MMK_REAL, .values = x}, NULL, &p->solution));
+    return mmk_precondition(ctx, p->stream, SETTINGS("precond=schwarz"));
+}
+
+static void arrays_and_solvers(void **state)
+{
+    fail_each(*state, from_arrays, (trial){.input = NULL, "precond=ilut"});
+    fail_each(*state, from_arrays, (trial){.input = NULL, "precond=auto"});
+}
+
 int main(void)
 {
     wrap_suitesparse();
@@ -374,6 +410,7 @@ int main(void)
                                        UNIT_TEST(eigenvalues),
                                        UNIT_TEST(low_rank_methods),
                                        UNIT_TEST(the_cavity),
-                                       UNIT_TEST(multigrid)};
+                                       UNIT_TEST(multigrid),
+                                       UNIT_TEST(arrays_and_solvers)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -20,6 +20,7 @@ dist_man_MANS = \
 	man/mmsolve.1 \
 	man/mmsolve-mpi.1 \
 	man/mmspy.1 \
+	man/mmkit.3 \
 	man/mmkit.5 \
 	man/mmkit.7 \
 	man/mmkit-auto.7 \

@@ -16,7 +16,7 @@ static const char NAME[] = "mmsolve-mpi";
 /* mmsolve's options, less those that need one process, and with this tool's defaults. */
 static const option *shared_options(void)
 {
-    static option table[16];
+    static option table[SOLVE_OPTION_COUNT + 1];
     static const char *const changes[][2] = {
         {"precond", "schwarz, block-jacobi, jacobi or none; local=SPEC is any method (default: "
                     "schwarz,variant=restricted)"},
@@ -25,7 +25,7 @@ static const option *shared_options(void)
         {"precond-from", NULL},
         {"max-memory", NULL}};
     option *next = table;
-    for (const option *o = solve_option_table; o->name && next + 1 < table + 16; o++) {
+    for (const option *o = solve_option_table; o->name; o++) {
         *next = *o;
         for (size_t k = 0; k < sizeof changes / sizeof *changes; k++)
             next->help = strcmp(o->name, changes[k][0]) == 0 ? changes[k][1] : next->help;

@@ -1,5 +1,6 @@
 #include "toolkit.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "factor/blas.h"
@@ -60,6 +61,8 @@ mmk_status toolkit_start(mmk_context *ctx, arena *memory, int count, const char 
     argv[1] = "-no_signal_handler";
     memcpy(argv + 2, words, (size_t)count * sizeof *words);
 
+    /* The partitioner's own threads would crowd the ranks, and change its result. */
+    setenv("SCOTCH_PTHREAD_NUMBER", "1", false);
     PetscPushErrorHandler(give_up, ctx);
     PetscInitialize(&argc, &argv, NULL, NULL);
     PETSC_STDOUT = stderr;

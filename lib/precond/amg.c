@@ -69,7 +69,7 @@ static mmk_status make(mmk_context *ctx, const precond_setup *setup, const multi
     state->grids =
         (multigrid){.options = *o,
                     .hermitian = !setup->stored && precond_matrix_is_hermitian(ctx, setup),
-                    .keeps_matrices = setup->use == USE_STORE,
+                    .keeps_matrices = use_stores(setup->use),
                     .coarse_only = coarse_only};
     matrix b = {0};
     mmk_status status = (setup->stored ? load_levels : build_levels)(ctx, setup, state, &b);

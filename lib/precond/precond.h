@@ -14,8 +14,20 @@ typedef enum {
     USE_APPLY,
     USE_RIGHT_PRODUCT, /* apply, and A M^-1 where that can be fused */
     USE_LEFT_PRODUCT,  /* apply, and M^-1 A likewise */
-    USE_STORE
+    USE_STORE,         /* it may then not be applied */
+    USE_APPLY_AND_STORE
 } precond_use;
+
+static inline bool use_stores(precond_use use)
+{
+    return use == USE_STORE || use == USE_APPLY_AND_STORE;
+}
+
+/* A nested method is stored if its parent is, and is never fused. */
+static inline precond_use nested_use(precond_use use)
+{
+    return use_stores(use) ? use : USE_APPLY;
+}
 
 /* What the Krylov method needs. It guides defaults only; the solver checks the result. */
 typedef enum { WANT_ANY, WANT_SYMMETRIC, WANT_DEFINITE } precond_want;

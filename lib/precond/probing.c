@@ -119,7 +119,7 @@ precond_setup setup_for_block(const precond_setup *whole, const saddle_blocks *b
                            first == 0 ? whole->symmetry : SYMMETRY_GENERAL,
                            .row_names = rows,
                            .column_names = columns,
-                           .use = whole->use == USE_STORE ? USE_STORE : USE_APPLY,
+                           .use = nested_use(whole->use),
                            .want = whole->want,
                            .memory = whole->memory,
                            .stored = whole->stored};

@@ -144,6 +144,9 @@ static mmk_status build_solver(mmk_context *ctx, const precond_setup *setup, pre
         return OUT_OF_MEMORY(ctx);
     /* S is singular wherever the pressure is fixed only up to a constant. */
     inner.block = which == SCHUR;
+    /* Probing for S applies F. */
+    if (which == SPLITTING && inner.use == USE_STORE)
+        inner.use = USE_APPLY_AND_STORE;
     mmk_status status = precond_build(ctx, wanted, &inner, &s->solvers[which]);
     if (status == MMK_BREAKDOWN && inner.block && wanted->method[0]->complete) {
         inner.block = false;
@@ -181,6 +184,19 @@ static mmk_status take_given(mmk_context *ctx, arena *memory, const attachment *
     return hermitian && given->label ? make_hermitian(ctx, memory, &copy, &s->schur) : MMK_OK;
 }
 
+/* If a method such as ict refuses an S whose symmetry was lost in probing, give it back. */
+static mmk_status build_schur_solver(mmk_context *ctx, const precond_setup *setup, precond *m,
+                                     bool lost_symmetry)
+{
+    saddle *s = m->state;
+    mmk_status status = build_solver(ctx, setup, m, SCHUR, USUAL_SCHUR_SOLVER);
+    if (status != MMK_BAD_INPUT || !lost_symmetry || !precond_matrix_is_hermitian(ctx, setup))
+        return status;
+    matrix probed = s->schur;
+    TRY(make_hermitian(ctx, setup->memory, &probed, &s->schur));
+    return build_solver(ctx, setup, m, SCHUR, USUAL_SCHUR_SOLVER);
+}
+
 static mmk_status build_solvers(mmk_context *ctx, const precond_setup *setup, saddle_options *o,
                                 precond *m)
 {
@@ -198,7 +214,7 @@ static mmk_status build_solvers(mmk_context *ctx, const precond_setup *setup, sa
         o->max_row = USUAL_PATTERN_ROW;
     TRY(given ? take_given(ctx, setup->memory, given, hermitian, s)
               : probe_schur(ctx, setup->memory, o, hermitian, s));
-    TRY(build_solver(ctx, setup, m, SCHUR, USUAL_SCHUR_SOLVER));
+    TRY(build_schur_solver(ctx, setup, m, !hermitian && (!given || given->label)));
     const precond *schur = s->solvers[SCHUR];
     if (setup->want == WANT_DEFINITE && hermitian && schur->method->complete && !schur->definite &&
         !precond_was_treated(schur))

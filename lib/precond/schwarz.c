@@ -47,7 +47,7 @@ static mmk_status prepare(mmk_context *ctx, const precond_setup *setup, precond 
         return MMK_OK;
     if (!sweeps)
         return additive_prepare(ctx, setup->memory, s);
-    m->fused = setup->use != USE_APPLY && !s->coarse;
+    m->fused = (setup->use == USE_RIGHT_PRODUCT || setup->use == USE_LEFT_PRODUCT) && !s->coarse;
     return sweep_prepare(ctx, setup, !by_columns ? NULL : own_transpose ? setup->a : transpose, s);
 }
 

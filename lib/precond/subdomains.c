@@ -114,7 +114,7 @@ static mmk_status make_block(worker *w, const precond_setup *whole, const schwar
     char name[NAME_SIZE] = "";
     precond_setup setup = {.a = &block,
                            .block = whole->block || n < s->n,
-                           .use = whole->use == USE_STORE ? USE_STORE : USE_APPLY,
+                           .use = nested_use(whole->use),
                            .ordered = whole->blocks_ordered,
                            .blocks_ordered = whole->blocks_ordered,
                            .want = whole->want,
@@ -168,7 +168,11 @@ static mmk_status make_blocks(mmk_context *ctx, const precond_setup *setup, cons
             arena_adopt(setup->memory, &w.memory);
             if (status != MMK_OK && last < first_failed) {
                 first_failed = last;
-                result = FAIL(ctx, status, "%s", w.ctx.message);
+                result = status == MMK_BAD_INPUT && !setup->stored
+                             ? FAIL(ctx, status,
+                                    "the local method, on block %d and in its numbering: %s",
+                                    last + 1, w.ctx.message)
+                             : FAIL(ctx, status, "%s", w.ctx.message);
             }
         }
     }

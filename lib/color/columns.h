@@ -12,7 +12,7 @@ mmk_status color_columns(mmk_context *ctx, const matrix *pattern, color_method m
                          vertex_order order, mmk_index *color, mmk_index *count);
 
 /* MMK_BAD_INPUT, naming a row and two of its columns (from 1), if they share a colour. Colours are
- * any numbers >= 0, possibly huge. */
+ * from 0, and below the number of columns, as a stream's are. */
 mmk_status color_check_columns(mmk_context *ctx, const matrix *pattern, const mmk_index *color);
 
 #endif

@@ -51,8 +51,6 @@ static void the_check_names_the_first_clash(void **state)
         matrix a = any_pattern(t, trial);
         mmk_index *color = random_permutation(t, a.cols);
         color[random_between(t, 0, a.cols - 1)] = color[0];
-        for (mmk_index j = 0; trial % 3 == 0 && j < a.cols; j++)
-            color[j] = INT32_MAX - 65536 * color[j];
         const char *clash = first_clash(t, &a, color);
         CHECK_STATUS(t, color_check_columns(t->ctx, &a, color), clash ? MMK_BAD_INPUT : MMK_OK);
         CHECK(t, !clash || message_has(t, clash));

@@ -171,4 +171,13 @@ def test_sweeps_go_a_colour_at_a_time_with_the_serial_result():
                 assert levels <= passes * (indices("block-colors")[-1] + 1)
 
 
+def test_a_hub_is_the_separator_of_a_large_star():
+    n = 6000
+    spokes = sp.coo_matrix((np.ones(n - 1), (np.zeros(n - 1), np.arange(1, n))), shape=(n, n))
+    save("A", n * sp.identity(n) - spokes - spokes.T)
+    run("mmorder-hid --levels 2 A -o B")
+    levels, order = (np.ravel(get(name, "B")) for name in ("levels", "col-perm"))
+    assert list(order[levels == 2]) == [1]
+
+
 main()

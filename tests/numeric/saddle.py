@@ -165,4 +165,11 @@ def test_bad_input_gets_a_clear_message():
     refused("mmsolve K -q -p saddle,split=30,splitting=jacobi", "splitting", "row 25", status=4)
 
 
+def test_a_symmetric_method_gets_a_symmetric_schur_complement():
+    run("mmgen stokes -n 8 -o K")
+    probed = get("precond.S", "<(mmprecond -p saddle K)").toarray()
+    given = get("precond.S", "<(mmprecond -p saddle,schur=ict K)").toarray()
+    assert not np.allclose(probed, probed.T) and np.allclose(given, (probed + probed.T) / 2)
+
+
 main()

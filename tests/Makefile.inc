@@ -9,6 +9,7 @@ script_tests = \
     tests/numeric/automatic.py \
     tests/numeric/collection.py \
     tests/numeric/coloring.py \
+    tests/numeric/combinations.py \
     tests/numeric/dissecting.py \
     tests/numeric/edge_cases.py \
     tests/numeric/flow.py \
@@ -36,7 +37,7 @@ script_tests = \
     tests/cli/manual.bats \
     tests/cli/output.bats \
     tests/cli/usage.bats
-EXTRA_DIST += $(script_tests) tests/cli/common.bash tests/numeric/harness.py tests/samples
+EXTRA_DIST += $(script_tests) tests/cli/common.bash tests/coverage tests/numeric/harness.py tests/samples
 
 check_PROGRAMS = $(fuzz_targets)
 TESTS = $(script_tests)

@@ -123,7 +123,6 @@ static mmk_status colorings(mmk_context *ctx, trial *p)
     mmk_offset start[] = {0, 2 * THIRD, 4 * THIRD, 6 * THIRD};
     matrix rows = {3, COLUMNS, .start = start, .index = index};
     TRY(color_columns(ctx, &rows, COLOR_GREEDY, ORDER_SMALLEST_LAST, color, &count));
-    color[0] = INT32_MAX;
     TRY(color_check_columns(ctx, &rows, color));
     return mmk_solve(ctx, p->stream, SETTINGS(p->spec), &p->solution);
 }
@@ -315,6 +314,8 @@ static void low_rank_methods(void **state)
 static void the_cavity(void **state)
 {
     fail_each(*state, cavity_flow, (trial){.input = NULL, "precond=saddle,form=diagonal", "text"});
+    fail_each(*state, cavity_flow,
+              (trial){.input = NULL, "precond=saddle,power=1,splitting=block-gs", "binary"});
 }
 
 static mmk_status coarsened(mmk_context *ctx, trial *p)

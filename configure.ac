@@ -111,6 +111,15 @@ AC_LINK_IFELSE(
    AC_DEFINE([HAVE_TARGET_CLONES], [1], [Define if the target_clones attribute works.])],
   [AC_MSG_RESULT([no])])
 
+# Hidden visibility misses the locks of OpenMP and the tables of C++'s headers.
+AC_MSG_CHECKING([whether the linker takes a version script])
+mmk_saved=$LDFLAGS
+LDFLAGS="$LDFLAGS -Wl,--version-script=$srcdir/lib/mmkit.map"
+AC_LINK_IFELSE([AC_LANG_PROGRAM()], [mmk_script=yes], [mmk_script=no])
+LDFLAGS=$mmk_saved
+AC_MSG_RESULT([$mmk_script])
+AM_CONDITIONAL([HAVE_VERSION_SCRIPT], [test "$mmk_script" = yes])
+
 # Libraries
 
 AC_SEARCH_LIBS([sqrt], [m])

@@ -33,7 +33,11 @@ lib_libmmkit_la_SOURCES =
 # Naming a C++ source makes Automake link with the C++ compiler, which number.cc needs.
 nodist_EXTRA_lib_libmmkit_la_SOURCES = link-as.cc
 lib_libmmkit_la_LIBADD = lib/libcore.la
-lib_libmmkit_la_LDFLAGS = -version-info 0:0:0 -no-undefined -export-symbols-regex '^mmk_'
+lib_libmmkit_la_LDFLAGS = -version-info 0:0:0 -no-undefined
+EXTRA_DIST += lib/mmkit.map
+if HAVE_VERSION_SCRIPT
+lib_libmmkit_la_LDFLAGS += -Wl,--version-script=$(srcdir)/lib/mmkit.map
+endif
 
 pkgconfigdir = $(libdir)/pkgconfig
 pkgconfig_DATA = lib/mmkit.pc

@@ -93,7 +93,8 @@ static mmk_status color_stream(mmk_context *ctx, mmk_stream *s, const color_opti
     TRY(build_graph(ctx, s, o, c));
     TRY(matrix_new_dense(ctx, NULL, c->g.n, 1, MMK_INTEGER, &c->colors));
     double built = clock_seconds();
-    TRY(color_vertices(ctx, &c->g, o->method, o->order, c->colors.value, &count));
+    TRY(color_vertices(ctx, &c->g, (color_method)o->method, (vertex_order)o->order, c->colors.value,
+                       &count));
     log_message(ctx, MMK_DETAIL, "the graph took %.6f s, and colouring it %.6f s", built - begun,
                 clock_seconds() - built);
     TRY(conflicts_bound(ctx, &c->g, &bound));

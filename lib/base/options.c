@@ -51,8 +51,9 @@ void option_complete_value(const option *o, completion *c)
 {
     const char *word;
     size_t length;
-    for (int k = 0; o->kind == OPT_CHOICE && (word = choice(o, k, &length)); k++)
-        offer(c, "", word, length, "");
+    for (int k = 0; (word = choice(o, k, &length)); k++)
+        if (word[0] < 'A' || word[0] > 'Z')
+            offer(c, "", word, length, "");
 }
 
 static mmk_status set_choice(mmk_context *ctx, const option *o, option_style style,

@@ -36,7 +36,7 @@ void options_suggest(const option *table, option_style style, suggestion *s);
 
 /* Whether an OPT_CHOICE has this value. */
 bool option_is_choice(const option *o, const void *values, const char *word);
-/* Offer the choices, if the option has any. */
+/* Offer the choices that the argument lists; a word in capitals stands for a value. */
 void option_complete_value(const option *o, completion *c);
 
 void options_set_defaults(const option *table, void *values);

@@ -11,8 +11,8 @@ enum { USUAL_MIN_BLOCK = 200, USUAL_MAX_BLOCK = 1000 };
 #define AT(member) offsetof(pablo_options, member)
 
 const option pablo_option_table[] = {
-    {"criterion", OPT_TEXT, AT(criterion), "NAME|EXPR", "xpablo",
-     .help = "xpablo, pablo, tpablo1, tpablo2, or an and/or expression of fc, cc, tfc and tcc"},
+    {"criterion", OPT_TEXT, AT(criterion), "xpablo|pablo|tpablo1|tpablo2|EXPR", "xpablo",
+     .help = "a named one, or an and/or expression of fc, cc, tfc and tcc"},
     {"min-block", OPT_INTEGER, AT(min_block), "N", .min = 1, .max = INT_MAX,
      .help = "merge smaller blocks with their neighbours (default: 200)"},
     {"max-block", OPT_INTEGER, AT(max_block), "N", .min = 1, .max = INT_MAX,

@@ -23,6 +23,7 @@ here := $(dir $(firstword $(MAKEFILE_LIST)))
 top := $(dir $(lastword $(MAKEFILE_LIST)))
 comma := ,
 $(if $(filter tiny quick full,$(SIZE)),,$(error SIZE is tiny, quick or full))
+$(if $(word 2,$(MATRICES)),$(error make cannot use a folder with a space in its name; link to it))
 
 # A run is named by its parameters, joined by "+". In its rule, $(call arg,2) is the second.
 arg = $(word $1,$(subst +, ,$*))
@@ -52,6 +53,9 @@ candidates := $(sort $(notdir $(basename $(patsubst %.gz,%,$(wildcard \
     $(addprefix $(MATRICES)/,*.mtx *.mtx.gz *.tar.gz */*.mtx))))))
 present := $(strip $(foreach name,$(candidates),$(if $(call file_of,$(name),$(name)),$(name))))
 
+# Deferred, since a Makefile sets GENERATED after this.
+absent = $(shell printf '%s\n' $(filter-out $(present),$(NAMES)) | grep -v -E '$(GENERATED)')
+
 # A collection matrix in binary, with any right-hand side that lies beside it.
 source = $(call file_of,$*,$*)
 source_rhs = $(call file_of,$*_b,$*)
@@ -69,6 +73,7 @@ runs_of = $(shell $(rows) -v list=runs $(here)paper/$1.tsv)
 tables/%.tsv: $(here)paper/%.tsv $(top)table.awk $$(call runs_of,$$*) \
         $$(call stamp,rows-$$*,$$(NAMES) $$(SIZE) $$(call runs_of,$$*))
 	@mkdir -p $(@D)
+	@$(foreach name,$(absent),echo "$(name): not in $(MATRICES), so it is listed as missing" >&2;)
 	@$(rows) $< $(into_target)
 
 # plots/P.png is drawn by P.gp. Of the prerequisites that the Makefile adds, scripts are read first

@@ -23,6 +23,7 @@ offers() {
 @test "options, their values and operands" {
     offers 'mmoverlap-obgp A.mtx --max-' --max-growth --max-degree
     offers 'mmscale --method ' product bottleneck symmetric equilibrate
+    offers 'mmorder-xpablo --criterion t' tpablo1 tpablo2
     offers 'mmsolve -q --krylov=b' bicgstab
     offers 'mmgen -o x p' poisson parbilu1 parbilu2
     offers 'mmgen helmholtz --w' --wavelength

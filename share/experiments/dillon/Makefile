@@ -29,6 +29,12 @@ runs/helmholtz/%.json: $(call settings,WAVE WAVE_OUTER WAVE_INNER)
 	$(call solve,$(WAVE_OUTER) \
 	    -p gmslr,rank=$(call arg,3),drop=$(call arg,4),shift=$(call arg,5),$(WAVE_INNER))
 
+# Convection and diffusion on a cube of this side, for Figure 7.2 where there is no collection.
+GENERATED = ^wind_
+matrices/wind_%.mmk:
+	@mkdir -p $(@D)
+	mmgen poisson -B -d 3 -n $* --wind 20 -o $@
+
 # matrix + method + levels + rank + drop. Both methods get the same ordering, and b = A 1.
 gmslr = gmslr,rank=$(call arg,4),drop=$(call arg,5),$(INNER)
 ilut = ilut,drop=$(call arg,5)

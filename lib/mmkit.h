@@ -1,7 +1,7 @@
 /* mmkit: orderings, preconditioners and Krylov solvers for large sparse linear systems.
  *
- * Each step of a pipeline is one function on a stream. The library never prints or exits, and
- * has no mutable globals: threads that use separate contexts and streams do not interfere.
+ * Each step of a pipeline is one function on a stream. The library never prints or exits.
+ * Threads that use separate contexts and streams do not interfere. The manual is mmkit(3).
  *
  * A step's `settings` are a NULL-terminated list of "key=value" strings, or NULL for the defaults.
  * The keys are the long options of the step's tool, and a flag is its key alone:

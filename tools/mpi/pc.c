@@ -96,6 +96,8 @@ static mmk_status make_schwarz(mmk_context *ctx, share *sh, const precond_setup 
     whole_preconditioner *w = m->state;
     const char *prefix;
     PCGetOptionsPrefix(pc, &prefix);
+    if (!toolkit_option(prefix, "-pc_asm_type") && spec_says(m->spec, "variant", "additive"))
+        PCASMSetType(pc, PC_ASM_BASIC);
     if (toolkit_option(prefix, "-pc_asm_blocks") || toolkit_option(prefix, "-pc_asm_local_blocks"))
         return FAIL(
             ctx, MMK_BAD_USAGE,
@@ -179,15 +181,9 @@ mmk_status pc_make(mmk_context *ctx, share *sh, const char *words, const precond
     w->out = toolkit_frame(sh->rows);
     PCCreate(PETSC_COMM_WORLD, &w->pc);
     PCSetOperators(w->pc, sh->body, sh->body);
-
     bool as_specified = is_of_type(w->pc, choose_type(w->pc, *resolved)), ours = false;
     PC schwarz = s->method[0]->needs != NEEDS_NOTHING ? find_schwarz(w->pc) : NULL;
     if (schwarz) {
-        const char *prefix;
-        PCGetOptionsPrefix(schwarz, &prefix);
-
-        if (!toolkit_option(prefix, "-pc_asm_type") && spec_says(s, "variant", "additive"))
-            PCASMSetType(schwarz, PC_ASM_BASIC);
         TRY(make_schwarz(ctx, sh, setup, schwarz, *m, &ours));
     } else {
         (*m)->entries = spec_is_named(*resolved, "jacobi") ? sh->n : 0;

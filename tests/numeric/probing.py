@@ -155,10 +155,11 @@ def test_dense_rows_do_not_blow_up_the_pattern():
 
 def test_threads_do_not_change_the_result():
     run("mmgen oseen -n 48 -B -o K")
+    threaded = b'"threads": 3' in run("mmsolve -j 3 K --report - -o x").stdout
     for spec in ["direct", "ilu", "block-jacobi"]:
         one, three = (run(f"mmprobe -v -j {j} --splitting {spec} K") for j in (1, 3))
         assert one.stdout == three.stdout
-        assert ("3 at a time" in three.said) == (spec != "block-jacobi")
+        assert ("3 at a time" in three.said) == (threaded and spec != "block-jacobi")
 
 
 def multiplier(factor="1"):

@@ -334,18 +334,15 @@ static void multigrid(void **state)
               (trial){.input = NULL, "precond=schwarz,coarse=aggregation", "binary"});
 }
 
+#ifdef LIBARCHIVE_SONAME
 static void a_bundle(void **state)
 {
-#ifdef LIBARCHIVE_SONAME
     fail_each(*state, pipeline,
               (trial){.input = sample(*state, "cases/bundle.tar.gz"),
                       "precond=jacobi,scale=symmetric",
                       "binary"});
-#else
-    (void)state;
-    skip();
-#endif
 }
+#endif
 
 static void shares_of_a_file(void **state)
 {
@@ -405,7 +402,9 @@ int main(void)
                                        UNIT_TEST(untidy_text_and_auto),
                                        UNIT_TEST(incomplete_factorisations),
                                        UNIT_TEST(stripes_and_lines),
+#ifdef LIBARCHIVE_SONAME
                                        UNIT_TEST(a_bundle),
+#endif
                                        UNIT_TEST(shares_of_a_file),
                                        UNIT_TEST(levels_and_colors),
                                        UNIT_TEST(eigenvalues),

@@ -226,9 +226,9 @@ static void an_interrupt_stops_one_solve(void **state)
     mmk_stream_free(s);
 }
 
+#if defined __GLIBC__ && __GLIBC__ * 100 + __GLIBC_MINOR__ >= 233
 static void memory_does_not_grow_with_the_solves(void **state)
 {
-#if defined __GLIBC__ && __GLIBC__ * 100 + __GLIBC_MINOR__ >= 233
     fixture *t = *state;
     mmk_set_log(t->ctx, NULL, NULL);
     mmk_stream *s = poisson(t, SETTINGS("size=10"));
@@ -242,11 +242,8 @@ static void memory_does_not_grow_with_the_solves(void **state)
     CHECK(t, mallinfo2().uordblks <= early + 4096);
     mmk_solver_free(solver);
     mmk_stream_free(s);
-#else
-    (void)state;
-    skip();
-#endif
 }
+#endif
 
 static void bad_arguments_are_refused(void **state)
 {
@@ -290,15 +287,19 @@ static void bad_arguments_are_refused(void **state)
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {UNIT_TEST(one_setup_serves_every_b),
-                                       UNIT_TEST(rows_and_columns_have_their_own_orders),
-                                       UNIT_TEST(a_complex_neighbour_serves_a_real_matrix),
-                                       UNIT_TEST(the_bits_are_those_of_mmk_solve),
-                                       UNIT_TEST(auto_moves_on_and_stays_there),
-                                       UNIT_TEST(auto_plans_for_many_solves),
-                                       UNIT_TEST(a_failure_leaves_the_solver_fit),
-                                       UNIT_TEST(an_interrupt_stops_one_solve),
-                                       UNIT_TEST(memory_does_not_grow_with_the_solves),
-                                       UNIT_TEST(bad_arguments_are_refused)};
+    const struct CMUnitTest tests[] = {
+        UNIT_TEST(one_setup_serves_every_b),
+        UNIT_TEST(rows_and_columns_have_their_own_orders),
+        UNIT_TEST(a_complex_neighbour_serves_a_real_matrix),
+        UNIT_TEST(the_bits_are_those_of_mmk_solve),
+        UNIT_TEST(auto_moves_on_and_stays_there),
+        UNIT_TEST(auto_plans_for_many_solves),
+        UNIT_TEST(a_failure_leaves_the_solver_fit),
+        UNIT_TEST(an_interrupt_stops_one_solve),
+#if defined __GLIBC__ && __GLIBC__ * 100 + __GLIBC_MINOR__ >= 233
+        UNIT_TEST(memory_does_not_grow_with_the_solves),
+#endif
+        UNIT_TEST(bad_arguments_are_refused)
+    };
     return cmocka_run_group_tests(tests, scratch_new, scratch_free);
 }

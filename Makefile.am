@@ -6,6 +6,7 @@ WARNINGS = -Wall -Wextra -Wconversion -Wshadow $(WERROR)
 AM_CPPFLAGS = -I$(srcdir)/lib -include config.h
 AM_CFLAGS = -std=c11 -fvisibility=hidden $(OPENMP_CFLAGS) $(WARNINGS) $(MMK_CFLAGS)
 AM_CXXFLAGS = -std=c++17 -fvisibility=hidden -fno-exceptions $(OPENMP_CFLAGS) $(WARNINGS)
+AM_LDFLAGS = $(AS_NEEDED)
 
 EXTRA_DIST = bootstrap
 CLEANFILES =

@@ -25,6 +25,15 @@ AC_DEFUN([MMK_CFLAG], [
     [AC_MSG_RESULT([yes]); AS_VAR_APPEND([$2], [" $1"])], [AC_MSG_RESULT([no])])
   CFLAGS=$mmk_saved])
 
+dnl MMK_LINKER_TAKES(flag, action)
+AC_DEFUN([MMK_LINKER_TAKES], [
+  AC_MSG_CHECKING([whether the linker accepts $1])
+  mmk_saved=$LDFLAGS
+  LDFLAGS="$LDFLAGS $1"
+  AC_LINK_IFELSE([AC_LANG_PROGRAM()], [AC_MSG_RESULT([yes])
+   $2], [AC_MSG_RESULT([no])])
+  LDFLAGS=$mmk_saved])
+
 dnl MMK_PETSC(prefix, package): set prefix_CFLAGS and prefix_LIBS if a program builds with them.
 dnl PETSc's own flags often leave MPI to a compiler wrapper, so MPI's packages are tried as well.
 AC_DEFUN([MMK_PETSC], [
@@ -111,13 +120,11 @@ AC_LINK_IFELSE(
    AC_DEFINE([HAVE_TARGET_CLONES], [1], [Define if the target_clones attribute works.])],
   [AC_MSG_RESULT([no])])
 
+# A tool should not load, and wait for, the libraries that it does not call.
+MMK_LINKER_TAKES([-Wl,--as-needed], [AS_NEEDED=-Wl,--as-needed])
+AC_SUBST([AS_NEEDED])
 # Hidden visibility misses the locks of OpenMP and the tables of C++'s headers.
-AC_MSG_CHECKING([whether the linker takes a version script])
-mmk_saved=$LDFLAGS
-LDFLAGS="$LDFLAGS -Wl,--version-script=$srcdir/lib/mmkit.map"
-AC_LINK_IFELSE([AC_LANG_PROGRAM()], [mmk_script=yes], [mmk_script=no])
-LDFLAGS=$mmk_saved
-AC_MSG_RESULT([$mmk_script])
+MMK_LINKER_TAKES([-Wl,--version-script=$srcdir/lib/mmkit.map], [mmk_script=yes])
 AM_CONDITIONAL([HAVE_VERSION_SCRIPT], [test "$mmk_script" = yes])
 
 # Libraries

@@ -72,6 +72,7 @@ source "$BATS_TEST_DIRNAME/common.bash"
 
 @test "METIS running out of memory" {
     (ulimit -v 400000 && mmgen --version) || skip "the sanitizers need more address space"
+    if ldd "$(command -v mmorder-metis)" | grep blas; then skip "BLAS would not even load"; fi
     mmgen poisson -n 70 --dim 3 -B -o cube
     fails 5 'out of memory' 'ulimit -v 130000; mmorder-metis -j 1 cube'
     fails 5 'out of memory' 'ulimit -v 130000; mmorder-hid -j 1 cube'

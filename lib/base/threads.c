@@ -72,3 +72,49 @@ void start_threads(mmk_context *ctx)
 }
 
 #endif
+
+#if defined _OPENMP
+#define HAS_RUNTIME true
+#elif defined __ELF__
+/* Though this build has no OpenMP, CHOLMOD or BLAS may have brought it in. */
+__attribute__((weak)) int omp_get_max_active_levels(void);
+__attribute__((weak)) int omp_get_active_level(void);
+__attribute__((weak)) void omp_set_max_active_levels(int levels);
+__attribute__((weak)) int omp_get_max_threads(void);
+__attribute__((weak)) void omp_set_num_threads(int threads);
+#define HAS_RUNTIME (omp_set_max_active_levels != NULL)
+#endif
+
+int forbid_new_teams(void)
+{
+    int levels = 0;
+#ifdef HAS_RUNTIME
+    if (HAS_RUNTIME) {
+        levels = omp_get_max_active_levels();
+        omp_set_max_active_levels(omp_get_active_level());
+    }
+#endif
+    return levels;
+}
+
+void allow_new_teams(int levels)
+{
+    (void)levels;
+#ifdef HAS_RUNTIME
+    if (HAS_RUNTIME)
+        omp_set_max_active_levels(levels);
+#endif
+}
+
+int size_new_teams(int threads)
+{
+    int before = 1;
+    (void)threads;
+#ifdef HAS_RUNTIME
+    if (HAS_RUNTIME) {
+        before = omp_get_max_threads();
+        omp_set_num_threads(threads);
+    }
+#endif
+    return before;
+}

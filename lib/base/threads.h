@@ -77,24 +77,9 @@ static inline void dismiss_threads(void)
 }
 
 /* Keep other libraries' parallel regions to the calling thread, until the result is handed back. */
-static inline int forbid_new_teams(void)
-{
-#ifdef _OPENMP
-    int levels = omp_get_max_active_levels();
-    omp_set_max_active_levels(omp_get_active_level());
-    return levels;
-#else
-    return 0;
-#endif
-}
-
-static inline void allow_new_teams(int levels)
-{
-#ifdef _OPENMP
-    omp_set_max_active_levels(levels);
-#else
-    (void)levels;
-#endif
-}
+int forbid_new_teams(void);
+void allow_new_teams(int levels);
+/* Set the size of other libraries' teams, and return what it was. */
+int size_new_teams(int threads);
 
 #endif

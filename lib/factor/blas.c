@@ -36,18 +36,11 @@ static int set_shared_threads(int threads)
 
 int blas_set_threads(int threads)
 {
-    int before = 1;
 #ifdef HAVE_OPENBLAS_GET_PARALLEL
     if (openblas_get_parallel() == OPENBLAS_OWN_THREADS)
         return set_shared_threads(threads);
 #endif
-#ifdef _OPENMP
-    before = omp_get_max_threads();
-    omp_set_num_threads(threads);
-#else
-    (void)threads;
-#endif
-    return before;
+    return size_new_teams(threads);
 }
 
 #ifdef HAVE_BLAS_MEMORY_ALLOC

@@ -4,14 +4,16 @@
 
 #include "cli.h"
 
+enum { TABLE_COUNT = 5 };
+
 typedef struct {
-    const option *tables[5];
+    const option *tables[TABLE_COUNT];
 } tables;
 
 /* The option that a word is, if that takes the next word as its value. */
 static const option *awaiting(const tables *all, const char *word)
 {
-    for (size_t k = 0; k < sizeof all->tables / sizeof *all->tables; k++)
+    for (size_t k = 0; k < TABLE_COUNT; k++)
         for (const option *o = all->tables[k]; o && o->name; o++)
             if (o->kind != OPT_FLAG && word[0] == '-' &&
                 (word[1] == '-' ? strcmp(word + 2, o->name) == 0
@@ -32,7 +34,7 @@ static void offer_options(const tool *t, const tables *all, completion *c)
 {
     size_t length = strcspn(c->word, "=");
     c->kept = c->word[length] ? length + 1 : 0;
-    for (size_t k = 0; k < sizeof all->tables / sizeof *all->tables; k++) {
+    for (size_t k = 0; k < TABLE_COUNT; k++) {
         const option *named =
             c->kept > 2 ? option_find(all->tables[k], c->word + 2, length - 2) : NULL;
         if (named && named->kind != OPT_FLAG)

@@ -10,11 +10,9 @@ static void broadcast(void *bytes, size_t size)
 
 static int64_t combine(combination how, int64_t value)
 {
+    if (how == PEERS_BEFORE)
+        return ranks_sum_before(value);
     int64_t result;
-    if (how == PEERS_BEFORE) {
-        MPI_Scan(&value, &result, 1, MPI_INT64_T, MPI_SUM, MPI_COMM_WORLD);
-        return result - value;
-    }
     const MPI_Op operations[] = {[PEERS_SUM] = MPI_SUM,
                                  [PEERS_LEAST] = MPI_MIN,
                                  [PEERS_MOST] = MPI_MAX,

@@ -4,7 +4,6 @@
 #include <string.h>
 
 #include "precond/precondition.h"
-#include "rows.h"
 #include "specs.h"
 
 static void apply(mmk_context *ctx, const precond *m, void *x)
@@ -79,7 +78,7 @@ static mmk_status summarise(mmk_context *ctx, arena *memory, const share *sh, co
     m->perturbed_below = (mmk_index)sums[2];
     m->variable = sums[3] > 0;
     m->symmetric = sums[4] == 0;
-    mmk_index first = rows_before(sh->blocks.members.rows);
+    mmk_index first = (mmk_index)ranks_sum_before(sh->blocks.members.rows);
     TRY(gather_blocks(ctx, memory, own.perturbed_blocks, first, &m->perturbed_blocks));
     TRY(gather_blocks(ctx, memory, own.replaced_blocks, first, &m->replaced_blocks));
     m->refusal = ranks_first_words(memory, own.refusal);

@@ -125,6 +125,13 @@ void ranks_give_up(mmk_context *ctx, mmk_status status)
     abort_all(ctx, status);
 }
 
+int64_t ranks_sum_before(int64_t mine)
+{
+    int64_t through;
+    MPI_Scan(&mine, &through, 1, MPI_INT64_T, MPI_SUM, MPI_COMM_WORLD);
+    return through - mine;
+}
+
 double ranks_norm(double mine)
 {
     MPI_Allreduce(MPI_IN_PLACE, &mine, 1, MPI_DOUBLE, ranks.hypotenuse, MPI_COMM_WORLD);

@@ -25,6 +25,8 @@ mmk_status ranks_agree(mmk_context *ctx, mmk_status status);
 /* From where a failure cannot be returned: end every rank, with one explanation. */
 _Noreturn void ranks_give_up(mmk_context *ctx, mmk_status status);
 
+/* The sum of the earlier ranks' numbers. */
+int64_t ranks_sum_before(int64_t mine);
 /* The 2-norm of the ranks' numbers, free of needless overflow. */
 double ranks_norm(double mine);
 /* The words of the first rank that has any, or NULL. */

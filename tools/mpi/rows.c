@@ -7,13 +7,6 @@
 #include "sparse/distinct.h"
 #include "sparse/permute.h"
 
-mmk_index rows_before(mmk_index count)
-{
-    mmk_index through;
-    MPI_Scan(&count, &through, 1, MPI_INT32_T, MPI_SUM, MPI_COMM_WORLD);
-    return through - count;
-}
-
 /* The rows by destination, and how many rows and entries go to each. */
 typedef struct {
     mmk_index *order;
@@ -56,7 +49,7 @@ static mmk_status trade(mmk_context *ctx, void *pointer, const int64_t *counts, 
 static mmk_status send(mmk_context *ctx, matrix *a, const parcels *p, mmk_index **origin)
 {
     int64_t rows, entries;
-    mmk_index first = rows_before(a->rows);
+    mmk_index first = (mmk_index)ranks_sum_before(a->rows);
     for (mmk_index i = 0; i < a->rows; i++) {
         p->order[i] += first;
         a->start[i] = a->start[i + 1] - a->start[i];

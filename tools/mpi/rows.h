@@ -4,9 +4,6 @@
 
 #include "precond/precond.h"
 
-/* The sum of the earlier ranks' counts. */
-mmk_index rows_before(mmk_index count);
-
 /* Send each row of A, which owns its arrays, to a rank, and put those that arrive in their place.
  * They keep their order. *origin, for free(), gives their former numbers among all the rows. */
 mmk_status rows_move(mmk_context *ctx, matrix *a, const mmk_index *destination, mmk_index **origin);

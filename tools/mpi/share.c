@@ -156,7 +156,7 @@ static mmk_status place(mmk_context *ctx, share *sh, placing *p)
         TRY(place_blocks(ctx, sh, p));
     TRY(rows_move(ctx, a, p->owner, &p->origin));
     sh->rows = a->rows;
-    sh->first = rows_before(a->rows);
+    sh->first = (mmk_index)ranks_sum_before(a->rows);
     TRY(renumber(ctx, sh, p));
     if (sh->structure == HAS_NOTHING)
         TRY(make_one_block(ctx, sh));

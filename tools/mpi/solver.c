@@ -70,15 +70,14 @@ static void multiply_unscaled(const solver *s, PetscErrorCode product(Mat, Vec, 
 static void multiply(void *data, const void *x, void *y)
 {
     const solver *s = data;
-    transformation t = stream_transformation(s->share.stream);
-    multiply_unscaled(s, MatMult, t.col_scale, x, t.row_scale, y);
+    multiply_unscaled(s, MatMult, s->scalings.col_scale, x, s->scalings.row_scale, y);
 }
 
 /* Whether A^H v = A v for a random positive v, to rounding in every row. */
 static bool is_hermitian(mmk_context *ctx, void *data, const matrix *a)
 {
     const solver *s = data;
-    transformation t = stream_transformation(s->share.stream);
+    transformation t = s->scalings;
     scalar *v, *mirrored, *gap, *size;
     PetscMalloc4(a->rows + 1, &v, a->rows + 1, &mirrored, a->rows + 1, &gap, a->rows + 1, &size);
     for (mmk_index i = 0; i < a->rows; i++)
@@ -187,6 +186,7 @@ mmk_status solver_prepare(mmk_context *ctx, mmk_stream *stream, const char *spec
                              .run = run,
                              .report = report};
     s->spec = spec_words;
+    s->scalings = stream_transformation(stream);
     s->iteration = (iteration){&result->options, sh->rows, .inner = &s->preconditioner.pc};
     s->x = toolkit_frame(sh->rows);
     s->y = toolkit_frame(sh->rows);

@@ -9,6 +9,7 @@ typedef struct {
     partners partners;
     const char *spec; /* as the user gave it, or NULL */
     share share;
+    transformation scalings;
     whole_preconditioner preconditioner;
     iteration iteration;
     Vec x, y;       /* frames for the library's vectors */

@@ -17,8 +17,9 @@ int main(int argc, char **argv)
     static const tool mmput = {
         .name = "mmput",
         .summary = "Attach to a stream what was made elsewhere. NAME is blocks, cover, levels,\n"
-                   "block-colors, colors, fields, schur, stripes, rhs or solution; or perm,\n"
-                   "row-perm, col-perm, row-scale or col-scale, which are applied to the matrix.",
+                   "block-colors, colors, fields, schur, stripes, rhs, solution, coordinates or\n"
+                   "near-null; or perm, row-perm, col-perm, row-scale or col-scale, which are\n"
+                   "applied to the matrix.",
         .example = "mmput blocks A.graph.part.8 A.mtx | mmoverlap-obgp | mmsolve > x.mtx",
         .operand = "NAME FILE",
         .leading_operands = 2,

@@ -280,6 +280,20 @@ static mmk_status put_vectors(mmk_context *ctx, put *p)
     return stream_attach(ctx, s, p->kind->name, &p->column, NULL, false);
 }
 
+static mmk_status put_coordinates(mmk_context *ctx, put *p)
+{
+    const matrix *given = stream_matrix_or_body(p->given, p->kind->name);
+    TRY(take_coordinates(ctx, p->path, given, p->stream->body.cols, &p->column));
+    return stream_attach(ctx, p->stream, p->kind->name, &p->column, NULL, false);
+}
+
+static mmk_status put_near_null(mmk_context *ctx, put *p)
+{
+    const matrix *given = stream_matrix_or_body(p->given, p->kind->name);
+    TRY(take_near_null(ctx, p->path, given, p->stream->body.cols, &p->column));
+    return stream_attach(ctx, p->stream, p->kind->name, &p->column, NULL, false);
+}
+
 /* Attach the field of each unknown of a saddle-point system: 1, or 2 for a constraint. */
 static mmk_status put_fields(mmk_context *ctx, put *p)
 {
@@ -340,6 +354,8 @@ static const put_kind kinds[] = {
     {"fields", put_fields, .input = PUT_COLUMNS},
     {"rhs", put_vectors, .side = ROW_SIDE, .any_shape = true},
     {"solution", put_vectors, .side = COLUMN_SIDE, .any_shape = true},
+    {"coordinates", put_coordinates, .input = PUT_COLUMNS},
+    {"near-null", put_near_null, .input = PUT_COLUMNS},
     {"stripes", put_stripes, .input = PUT_COLUMNS},
     {"block-colors", put_block_colors, .input = PUT_COLUMNS},
     {"schur", put_schur, .input = PUT_MATRIX},

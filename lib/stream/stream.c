@@ -43,6 +43,9 @@ const attachment_kind attachment_kinds[] = {
      .requirement = "an array of finite numbers with the matrix's rows"},
     {"solution", HOLDS_VECTORS, ONE_PER_COLUMN, ANY_CHANGE,
      .requirement = "an array of finite numbers with a row for each unknown"},
+    /* Older streams may use these two names for arrays of any shape, and must still open. */
+    {"coordinates", HOLDS_GEOMETRY, .survives = ANY_CHANGE},
+    {"near-null", HOLDS_GEOMETRY, ONE_PER_COLUMN, .survives = ANY_CHANGE},
     {"schur", HOLDS_SCHUR, ONE_PER_CONSTRAINT, SAME_GRAPH,
      "a square sparse matrix of finite numbers, with a row for each constraint",
      .structure = STRUCTURE_SCHUR},
@@ -149,6 +152,12 @@ const matrix *stream_matrix(const mmk_stream *s, const char *name)
 {
     const attachment *a = stream_attachment(s, name);
     return a ? &a->data : NULL;
+}
+
+const matrix *stream_matrix_or_body(const mmk_stream *s, const char *name)
+{
+    const matrix *attached = stream_matrix(s, name);
+    return attached ? attached : &s->body;
 }
 
 void *stream_values(const mmk_stream *s, const char *name)

@@ -57,6 +57,7 @@ typedef enum {
     HOLDS_FIELDS,
     HOLDS_STRIPES,
     HOLDS_VECTORS,
+    HOLDS_GEOMETRY, /* checked where it is put or used: see check_coordinates() */
     HOLDS_SCHUR,
     HOLDS_PRECONDITIONER /* with pieces named "name.*", which borrow from the arena `stored` */
 } attachment_content;
@@ -120,6 +121,9 @@ body_shape stream_shape(const mmk_stream *s);
 const attachment *stream_attachment(const mmk_stream *s, const char *name);
 const matrix *stream_matrix(const mmk_stream *s, const char *name);
 void *stream_values(const mmk_stream *s, const char *name);
+
+/* The named attachment's matrix, or the body if there is no such attachment. */
+const matrix *stream_matrix_or_body(const mmk_stream *s, const char *name);
 
 /* Add or replace an attachment. This copies the strings, and takes over the arrays of *data, which
  * is left empty even after a failure. */

@@ -225,6 +225,7 @@ static bool has_content(const matrix *a, attachment_content content, mmk_index n
         return is_vectors(a, n);
     case HOLDS_SCHUR:
         return is_schur(a, n);
+    case HOLDS_GEOMETRY:
     case HOLDS_PRECONDITIONER:
     case HOLDS_UNKNOWN:
         break;

@@ -155,4 +155,41 @@ def test_everything_is_validated():
     refused("mmput rhs -", "only once", status=2)
 
 
+def test_geometry_outlives_every_step():
+    save("A", A)
+    nodes, modes = random_vectors(4, 3), random_vectors(9, 2, seed=1)
+    save("nodes", nodes)
+    save("sparse", sp.coo_matrix(nodes))
+    lines("across", nodes.T)
+    lines("modes", modes)
+    lines("p", np.roll(np.arange(1, 10), 2))
+    steps = "mmscale | mmorder-rcm -B | mmput row-perm p | mmput col-perm p"
+    for file in ("nodes", "sparse", "across", "S"):
+        done = run(f"mmput coordinates {file} A | mmput near-null modes | {steps} > T && mv T S")
+        assert "dropped" not in done.said
+        assert np.array_equal(get("coordinates", "S"), nodes)
+        assert np.array_equal(get("near-null", "S"), modes)
+    assert "4 x 3, real" in run("mminfo S").stdout.decode()
+
+
+def test_geometry_of_the_wrong_shape_is_refused():
+    save("A", A)
+    for shape in ((9, 1), (3, 1), (10, 2), (5, 4)):
+        save("bad", np.ones(shape))
+        refused("mmput coordinates bad A", "bad: ", "%d x %d" % shape, "2 or 3 columns")
+    for shape in ((8, 2), (9, 13)):
+        save("bad", np.ones(shape))
+        refused("mmput near-null bad A", "%d x %d" % shape, "1 to 12 columns of 9")
+    save("bad", random_vectors(9, 2, imaginary=True))
+    for name in ("coordinates", "near-null"):
+        refused(f"mmput {name} bad A", "complex")
+
+
+def test_an_older_stream_may_use_the_names_of_the_geometry():
+    save("A", A)
+    save("b", np.ones(9))
+    run("mmput rhs b A | sed 's/ rhs/ coordinates/' | mmscale > S")
+    assert get("coordinates", "S").shape == (9, 1)
+
+
 main()

@@ -150,3 +150,23 @@ mmk_status read_vectors(mmk_context *ctx, const char *path, const char *name, mm
     mmk_stream_free(s);
     return status;
 }
+
+mmk_status read_coordinates(mmk_context *ctx, const char *path, mmk_index n, matrix *c)
+{
+    mmk_stream *s;
+    *c = (matrix){0};
+    TRY(read_path(ctx, path, &(read_options){.vectors = true}, &s));
+    mmk_status status = take_coordinates(ctx, path, stream_matrix_or_body(s, "coordinates"), n, c);
+    mmk_stream_free(s);
+    return status;
+}
+
+mmk_status read_near_null(mmk_context *ctx, const char *path, mmk_index n, matrix *v)
+{
+    mmk_stream *s;
+    *v = (matrix){0};
+    TRY(read_path(ctx, path, &(read_options){.vectors = true, .length = n}, &s));
+    mmk_status status = take_near_null(ctx, path, stream_matrix_or_body(s, "near-null"), n, v);
+    mmk_stream_free(s);
+    return status;
+}

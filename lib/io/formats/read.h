@@ -23,6 +23,12 @@ mmk_status read_source(mmk_context *ctx, source **input, const read_options *opt
 mmk_status read_vectors(mmk_context *ctx, const char *path, const char *name, mmk_index n,
                         matrix *vectors);
 
+/* Read the coordinates, or the near-null vectors, of a system with n unknowns as a dense real
+ * matrix, which the caller frees. They are the file's attachment of that name if it has one, or
+ * else its body. See take_coordinates() and take_near_null(). */
+mmk_status read_coordinates(mmk_context *ctx, const char *path, mmk_index n, matrix *c);
+mmk_status read_near_null(mmk_context *ctx, const char *path, mmk_index n, matrix *v);
+
 /* Keep only the attachments that a distributed solve reads: the known ones that grow with the rows
  * and not with the entries. If a stored preconditioner is lost, log a note on the file `name`. */
 void read_keep_slim(mmk_context *ctx, const char *name, mmk_stream *s);

@@ -5,8 +5,9 @@
 #include <string.h>
 
 const model_problem *const model_problems[] = {
-    &poisson_problem,  &helmholtz_problem, &parbilu1_problem, &parbilu2_problem,
-    &meshfree_problem, &oseen_problem,     &stokes_problem,   NULL};
+    &poisson_problem,  &helmholtz_problem,  &parbilu1_problem,
+    &parbilu2_problem, &meshfree_problem,   &oseen_problem,
+    &stokes_problem,   &elasticity_problem, NULL};
 
 mmk_status model_problem_find(mmk_context *ctx, const char *name, const model_problem **problem)
 {

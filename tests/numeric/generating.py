@@ -1,6 +1,7 @@
 """mmgen's problems, against their definitions and against the equations that they discretise."""
 
 from functools import reduce
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -209,6 +210,52 @@ def test_a_random_order_permutes_the_same_system():
     assert np.ptp(a.nonzero(), axis=0).mean() < 40 < 120 < np.ptp(shuffled.nonzero(), axis=0).mean()
 
 
+def assemble_beam(n, dim, length, nu):
+    """K, f and the free nodes, from B^T C B at the Gauss points of each element."""
+    cells = np.array([max(1, round(n * length))] + [n] * (dim - 1))
+    h = np.array([length] + [1] * (dim - 1)) / cells
+    corners = np.array(list(product((0, 1), repeat=dim)))
+    pairs = [(i, j) for i in range(dim) for j in range(i + 1)]
+    normal = np.array([i == j for i, j in pairs], float)
+    c = nu / (1 + nu) / (1 - 2 * nu) * np.outer(normal, normal) + np.diag(1 + normal) / (2 + 2 * nu)
+    element = 0
+    for point in 0.5 + (corners - 0.5) / np.sqrt(3):
+        hats = np.where(corners, point, 1 - point)
+        gradient = hats.prod(axis=1)[:, None] / hats * (2 * corners - 1) / h
+        strain = np.zeros((len(pairs), len(corners), dim))
+        for row, (i, j) in enumerate(pairs):
+            strain[row, :, i], strain[row, :, j] = gradient[:, j], gradient[:, i]
+        strain = strain.reshape(len(pairs), -1)
+        element = element + strain.T @ c @ strain * h.prod() / len(corners)
+
+    nodes = np.array(np.unravel_index(range((cells + 1).prod()), cells + 1, order="F")).T * h
+    k, f = np.zeros((nodes.size, nodes.size)), np.zeros(nodes.shape)
+    for cell in np.ndindex(*cells):
+        own = np.ravel_multi_index((corners + cell).T, cells + 1, order="F")
+        unknowns = (dim * own[:, None] + np.arange(dim)).ravel()
+        k[np.ix_(unknowns, unknowns)] += element
+        f[own, -1] -= h.prod() / len(corners)
+    free = np.repeat(nodes[:, 0] > 0, dim)
+    return k[np.ix_(free, free)], f.ravel()[free], nodes[nodes[:, 0] > 0]
+
+
+def test_elasticity_is_the_assembled_beam():
+    for n, dim, length, nu in ((3, 2, 1, 0.3), (2, 3, 1.7, 0.45), (1, 3, 0.1, 0), (4, 2, 2, -0.5)):
+        a, b, nodes = generate(f"elasticity -n {n} -d {dim} --length {length} --poisson {nu}",
+                               "rhs", "coordinates")
+        for actual, expected in zip((a.toarray(), b, nodes), assemble_beam(n, dim, length, nu)):
+            assert_close(actual, expected)
+        assert banner() == ["real", "symmetric"]
+        assert run("mmconvert -B A").stdout == run(
+            f"mmgen elasticity -n {n} -d {dim} --length {length} --poisson {nu} -B").stdout
+
+
+def test_a_long_beam_sags_as_euler_and_bernoulli_say():
+    # The tip sinks by q L^4 / 8 E I, with q = 1 and I = 1 / 12.
+    a, b = generate("elasticity -n 8 --length 20 --poisson 0", "rhs")
+    assert abs(spsolve(a, b)[-1] / (-1.5 * 20 ** 4) - 1) < 0.02
+
+
 def test_the_seed_changes_the_cloud_and_threads_do_not():
     for problem in ("parbilu1 -n 120", "meshfree -n 1500 --order random",
                     "meshfree -n 1500 -d 3 --stencil mps"):
@@ -227,10 +274,11 @@ def test_bad_parameters_are_refused():
     for arguments in ("poisson --anisotropy 0", "poisson --shift nan", "poisson --wind inf",
                       "parbilu1 --dim 3", "parbilu2 --size 0", "helmholtz --wavelength 1",
                       "helmholtz --layer -1", "helmholtz --damping -1", "meshfree --size 63",
-                      "meshfree --dim 1", "meshfree --stencil fem", "meshfree --neighbours 8 -d 3"):
+                      "meshfree --dim 1", "meshfree --stencil fem", "meshfree --neighbours 8 -d 3",
+                      "elasticity --dim 1", "elasticity --poisson 0.5", "elasticity --length 0"):
         refused(f"mmgen {arguments}", arguments.split()[1], status=2)
     refused("mmgen meshfre --stencil mps", "did you mean meshfree?", status=2)
-    for problem in ("poisson -d 3", "parbilu1", "parbilu2", "helmholtz", "meshfree"):
+    for problem in ("poisson -d 3", "parbilu1", "parbilu2", "helmholtz", "meshfree", "elasticity"):
         refused(f"mmgen {problem} -n 2147483647", "limit", status=5)
 
 

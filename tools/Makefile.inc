@@ -40,6 +40,8 @@ mpi_sources = \
     tools/mmsolve-mpi.c \
     tools/mpi/input.c tools/mpi/input.h \
     tools/mpi/ksp.c tools/mpi/ksp.h \
+    tools/mpi/near_null.c tools/mpi/near_null.h \
+    tools/mpi/nodes.c tools/mpi/nodes.h \
     tools/mpi/owners.c tools/mpi/owners.h \
     tools/mpi/pc.c tools/mpi/pc.h \
     tools/mpi/ranks.c tools/mpi/ranks.h \

@@ -104,7 +104,7 @@ static mmk_status solve(session *s, solver *team, solve_result *result)
     double begun = clock_seconds();
     TRY(read_input(s));
     double read = clock_seconds();
-    TRY(solver_prepare(s->ctx, s->input, o.precond, result, team));
+    TRY(solver_prepare(s->ctx, s->input, &o, result, team));
     double shared = clock_seconds();
     mmk_status verdict = solve_stream(s->ctx, s->input, s->settings.items, &s->result, result);
     result->read_seconds += read - begun;

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 import scipy.sparse as sp
 
-from harness import (KRYLOV, Skip, data, grid, load, main, random_vectors, refused, residual,
-                     run, save, scrambled, solve, tridiagonal)
+from harness import (KRYLOV, Skip, data, get, grid, load, main, random_vectors, refused,
+                     residual, run, save, scrambled, solve, tridiagonal)
 
 # MPI keeps memory to the end.
 os.environ["ASAN_OPTIONS"] = os.environ.get("ASAN_OPTIONS", "") + ":detect_leaks=0"
@@ -174,6 +174,104 @@ def test_options_of_petsc():
     assert done.report["tolerance"] == 1e-3 and done.x.shape == (1600, 1)
     assert all(words in done.said for words in ("no use for -ksp_monitr", "KSP Residual", "asm"))
     assert b"history mmsolve-mpi -ksp_rtol 1e-3" in done.stdout
+
+
+GAMG = "-pc_type gamg --krylov cg -v"
+
+
+def beam(arguments):
+    """A, b and the nodes. The stream is in beam.mmk, and the bare system in A.mtx and b.mtx."""
+    run(f"mmgen elasticity {arguments} -B -o beam.mmk")
+    a, b, nodes = (get(name, "beam.mmk") for name in ("matrix", "rhs", "coordinates"))
+    for name, array in ("A.mtx", a), ("b.mtx", b), ("nodes.mtx", nodes):
+        save(name, array)
+    return a.tocsr(), b, nodes
+
+
+def solved(a, b, command, *words):
+    done = solve(command)
+    assert residual(a, done.x, b) <= 1e-8 and all(word in done.said for word in words), done.said
+    return done
+
+
+def test_gamg_gets_the_rigid_body_modes():
+    for dim, size, modes in (2, 12, 3), (3, 4, 6):
+        a, b, nodes = beam(f"-d {dim} -n {size} --length 8")
+        bare = f"{mpi(3)} A.mtx -b b.mtx {GAMG}"
+        plain = solved(a, b, bare, f"block size of {dim}, and {dim} near-null")
+        np.savetxt("far.txt", nodes.T + 1e6)
+        best = solved(a, b, f"{bare} --coordinates far.txt", f"{modes} near-null").iterations
+        assert best < 0.6 * plain.iterations
+
+    # The same space in another basis, and with one vector too many.
+    moves = [np.tile(axis, (len(nodes), 1)) for axis in np.eye(3)]
+    rigid = np.array([u.ravel() for u in moves + [np.cross(u, nodes) for u in moves]]).T
+    save("modes.mtx", rigid @ random_vectors(6, 7))
+    given = solved(a, b, f"{bare} --near-null modes.mtx", "6 near-null vectors: as given")
+    assert abs(given.iterations - best) <= 2
+
+
+def test_the_modes_follow_permutations_and_scalings():
+    a, b, nodes = beam("-d 3 -n 4 --length 8")
+    best = solved(a, b, f"{mpi(2)} beam.mmk {GAMG}", "rigid-body").iterations
+    rng = np.random.default_rng(0)
+    np.savetxt("p", rng.permutation(len(b)) + 1, fmt="%d")
+    np.savetxt("s", 2.0 ** rng.integers(-3, 4, len(b)))
+    steps = "mmput perm p | mmput row-scale s | mmput col-scale s | mmorder-metis --parts 5"
+    run(f"<beam.mmk {steps} -o S.mmk; <A.mtx {steps} -o bare.mtx")
+    for ranks in 1, 3:
+        done = solved(a, b, f"{mpi(ranks)} S.mmk {GAMG}", "block size of 3, and 6")
+        assert done.iterations <= 1.5 * best
+    solved(a, b, f"{mpi(2)} bare.mtx -b b.mtx {GAMG}", "block size of 3, and 3")
+
+    apart = np.arange(len(b)).reshape(-1, 3).T.ravel()
+    a, b = a[apart][:, apart], b[apart]
+    save("A.mtx", a)
+    save("b.mtx", b)
+    done = solved(a, b, f"{mpi(2)} A.mtx -b b.mtx {GAMG} --coordinates nodes.mtx", "one component")
+    assert done.iterations <= 1.5 * best
+
+
+def test_a_shell_has_six_unknowns_a_node():
+    # Each spring resists the motion of its far end against the rigid motion of its near one.
+    nodes = np.random.default_rng(1).random((400, 3)) + np.arange(400)[:, None] * [0.1, 0, 0]
+    ends = [(i, j) for i in range(400) for j in range(i + 1, min(i + 4, 400))]
+    strain = sp.lil_matrix((6 * len(ends), 2400))
+    for k, (i, j) in enumerate(ends):
+        carry = np.eye(6)
+        carry[:3, 3:] = np.cross(np.eye(3), nodes[j] - nodes[i]).T
+        strain[6 * k:6 * k + 6, 6 * i:6 * i + 6] = -carry
+        strain[6 * k:6 * k + 6, 6 * j:6 * j + 6] = np.eye(6)
+    a = (strain.T @ strain).tocsr()[6:, 6:]
+    b = system(a)
+    save("nodes.mtx", nodes[1:])
+    command = f"{mpi(2)} A.mtx -b b.mtx {GAMG}"
+    assert solved(a, b, f"{command} --coordinates nodes.mtx", "6, and 6").iterations < 30
+    assert "399 nodes of 6" in solve(f"{command} --max-iter 1", 3).said
+
+
+def test_nodes_leave_out_the_constraints():
+    k, f, nodes = beam("-d 2 -n 12 --length 4")
+    ties = sp.eye(5, len(f), k=len(f) - 5) - sp.eye(5, len(f), k=len(f) - 41)
+    a, b = sp.bmat([[None, ties], [ties.T, k]]).tocsr(), np.r_[np.zeros((5, 1)), f]
+    save("A.mtx", a)
+    save("b.mtx", b)
+    solved(a, b, f"{mpi(2)} A.mtx -b b.mtx --coordinates nodes.mtx -v -pc_type fieldsplit "
+           "-pc_fieldsplit_detect_saddle_point -pc_fieldsplit_type schur --krylov fgmres "
+           "-fieldsplit_0_pc_type gamg -fieldsplit_0_ksp_type preonly -fieldsplit_1_pc_type none",
+           "block size of 2, and 3")
+
+
+def test_geometry_that_does_not_fit():
+    a, b, nodes = beam("-n 4")
+    fails_cleanly(f"{mpi(2)} beam.mmk --coordinates b.mtx", 1, "b.mtx", "2 or 3 columns")
+    fails_cleanly(f"{mpi(2)} beam.mmk --near-null nodes.mtx", 1, "columns of 40")
+    save("few.mtx", nodes[1:])
+    solved(a, b, f"{mpi(2)} beam.mmk {GAMG} --coordinates few.mtx", "not used: 19 nodes")
+    run("mmput rhs b.mtx A.mtx | sed 's/ rhs/ coordinates/' > old.mtx")
+    solved(a, b, f"{mpi(2)} old.mtx -b b.mtx {GAMG}", "passed over")
+    b = system(grid(12))
+    assert "nodes" not in solved(grid(12), b, f"{mpi(2)} A.mtx -b b.mtx {GAMG}").said
 
 
 def test_a_complex_petsc():

@@ -48,6 +48,35 @@ static PC find_asm(PC pc)
     return is_of_type(pc, PCASM) ? pc : NULL;
 }
 
+static bool option_names_gamg(const char *name)
+{
+    const char *value = petsc_option(NULL, name);
+    return value && strstr(value, PCGAMG);
+}
+
+gamg_role pc_gamg_role(void)
+{
+    if (option_names_gamg("-pc_type"))
+        return GAMG_ALONE;
+    return option_names_gamg("-pc_composite_pcs") || option_names_gamg("-fieldsplit_0_pc_type")
+               ? GAMG_AS_PART
+               : GAMG_UNUSED;
+}
+
+/* Give the near-null space to the matrix that GAMG will see: the body, or a split's first field. */
+static void attach_near_null(mmk_context *ctx, const share *sh, PC pc)
+{
+    Mat a = sh->body;
+    if (sh->near_null.source != MODES_NONE && is_of_type(pc, PCFIELDSPLIT)) {
+        KSP *fields;
+        PCSetUp(pc);
+        PCFieldSplitGetSubKSP(pc, NULL, &fields);
+        KSPGetOperators(fields[0], NULL, &a);
+        PetscFree(fields);
+    }
+    near_null_attach(ctx, &sh->near_null, stream_values(sh->stream, "col-scale"), a);
+}
+
 /* Gather lists of blocks on rank 0. Adding `first` makes this rank's block numbers global. */
 static mmk_status gather_blocks(mmk_context *ctx, arena *memory, index_list mine, mmk_index first,
                                 index_list *all)
@@ -199,6 +228,7 @@ mmk_status pc_make(mmk_context *ctx, share *sh, const char *words, const precond
     PCCreate(PETSC_COMM_WORLD, &w->pc);
     PCSetOperators(w->pc, sh->body, sh->body);
     bool as_specified = is_of_type(w->pc, choose_type(w->pc, parsed.method));
+    attach_near_null(ctx, sh, w->pc);
     bool library_solves = false;
     bool uses_blocks = parsed.method == OUTER_SCHWARZ || parsed.method == OUTER_BLOCK_JACOBI;
     PC schwarz = uses_blocks ? find_asm(w->pc) : NULL;

@@ -15,6 +15,11 @@ typedef struct {
     mmk_index block_count; /* over all ranks; 0 if the method uses no blocks */
 } distributed_pc;
 
+/* Whether PETSc's options ask for GAMG: as the whole preconditioner, as a part of a composite, or
+ * for the first field of a split. */
+typedef enum { GAMG_UNUSED, GAMG_ALONE, GAMG_AS_PART } gamg_role;
+gamg_role pc_gamg_role(void);
+
 /* Build the preconditioner that `words` names, or the default for NULL. *m applies it to this
  * rank's rows, collectively, and *resolved is its full spec. Schwarz may add overlap to the share's
  * blocks. Start from *w = {0}, and call pc_free() whatever the status. */

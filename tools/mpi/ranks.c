@@ -136,6 +136,13 @@ void ranks_abort(mmk_context *ctx, mmk_status status)
     abort_all(ctx, status);
 }
 
+bool ranks_any(bool mine)
+{
+    int any = mine;
+    MPI_Allreduce(MPI_IN_PLACE, &any, 1, MPI_INT, MPI_LOR, MPI_COMM_WORLD);
+    return any;
+}
+
 int64_t ranks_exscan(int64_t mine)
 {
     int64_t through;

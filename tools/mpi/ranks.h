@@ -30,6 +30,8 @@ mmk_status ranks_agree(mmk_context *ctx, mmk_status status);
 /* End every rank, with one message. This is for places from which a failure cannot be returned. */
 _Noreturn void ranks_abort(mmk_context *ctx, mmk_status status);
 
+/* Whether `mine` is true on any rank. */
+bool ranks_any(bool mine);
 /* The exclusive prefix sum: the total over the lower ranks, which is 0 on rank 0. */
 int64_t ranks_exscan(int64_t mine);
 /* sqrt(sum over the ranks of mine^2), on every rank, without forming a square

@@ -28,6 +28,8 @@ typedef struct {
     mmk_index even_rows; /* this rank's count in the even layout */
     mmk_index *owner;    /* of each of those rows */
     mmk_index *origin;   /* the stream's number for each row that this rank ends up owning */
+    geometry geometry;
+    node_map nodes; /* its size is 0 if they were not looked for */
 } redistribution;
 
 /* Only rank 0 has the attachments and the history, so it tells the others what they say. */
@@ -171,8 +173,29 @@ static mmk_status scatter_attachments(mmk_context *ctx, const share *sh)
     return MMK_OK;
 }
 
+/* Files that the user named are checked even if the method has no use for them. */
+static mmk_status find_nodes(mmk_context *ctx, const share_request *request, share *sh,
+                             redistribution *p)
+{
+    bool named = request->coordinates || request->near_null;
+    if (request->nodes || named)
+        TRY(geometry_read(ctx, sh->stream, request->coordinates, request->near_null, &p->geometry));
+    if (!request->nodes) {
+        if (named)
+            log_message(ctx, MMK_WARNING, "--%s is for GAMG, which is not in use",
+                        request->near_null ? "near-null" : "coordinates");
+        return MMK_OK;
+    }
+    TRY(nodes_find(ctx, &p->memory, sh->stream, &p->geometry.coordinates, &p->nodes));
+    if (p->nodes.size > 1 && request->ignore_blocks)
+        sh->structure = HAS_NOTHING;
+    return MMK_OK;
+}
+
 static mmk_status distribute(mmk_context *ctx, share *sh, redistribution *p)
 {
+    bool whole_nodes = p->nodes.size > 1 && sh->structure == HAS_NOTHING;
+
     /* Choose the owners. */
     matrix *a = &sh->stream->body;
     if (!(p->owner = ARENA_NEW(&p->memory, a->rows, mmk_index)))
@@ -181,9 +204,13 @@ static mmk_status distribute(mmk_context *ctx, share *sh, redistribution *p)
         owners_by_partition(ctx, sh->stream, p->owner);
     else
         TRY(distribute_blocks(ctx, sh, p));
+    if (whole_nodes)
+        TRY(nodes_unite(ctx, sh->stream, &p->nodes, p->owner));
 
     /* Send them their rows, which fixes the global numbering. */
     TRY(rows_move(ctx, a, p->owner, &p->origin));
+    if (whole_nodes)
+        TRY(nodes_interleave(ctx, sh->stream, &p->nodes, p->origin));
     sh->rows = a->rows;
     sh->first = (mmk_index)ranks_exscan(a->rows);
     TRY(renumber(ctx, sh, p));
@@ -193,16 +220,22 @@ static mmk_status distribute(mmk_context *ctx, share *sh, redistribution *p)
     /* PETSc takes its copy while the columns are still global. */
     sh->body = petsc_matrix(a);
     TRY(find_ghosts(ctx, sh, p));
+    if (p->nodes.size > 0)
+        TRY(near_null_make(ctx, &sh->memory, &p->geometry, &p->nodes, sh->n, sh->rows,
+                           sh->column_names, whole_nodes, &sh->near_null));
     return scatter_attachments(ctx, sh);
 }
 
-mmk_status share_make(mmk_context *ctx, mmk_stream *stream, bool overlap, share *sh)
+mmk_status share_make(mmk_context *ctx, mmk_stream *stream, const share_request *request, share *sh)
 {
     sh->stream = stream;
     sh->n = stream->body.cols;
-    broadcast_structure(sh, overlap);
+    broadcast_structure(sh, request->overlap);
     redistribution p = {.even_rows = stream->body.rows};
-    mmk_status status = distribute(ctx, sh, &p);
+    mmk_status status = find_nodes(ctx, request, sh, &p);
+    if (status == MMK_OK)
+        status = distribute(ctx, sh, &p);
+    geometry_free(&p.geometry);
     free(p.origin);
     arena_free(&p.memory);
     return status;

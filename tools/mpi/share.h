@@ -3,11 +3,13 @@
  *
  *     user's     that of the original matrix, before any filter permuted it
  *     stream's   that of the file that was read
- *     global     rank by rank, in the stream's order within each rank; PETSc uses this one
+ *     global     rank by rank, in the stream's order within each rank, except that a node's
+ *                unknowns may have been brought together; PETSc uses this one
  *     local      a rank's own unknowns, then its ghosts: other ranks' unknowns that it touches */
 #ifndef MMK_TOOLS_MPI_SHARE_H
 #define MMK_TOOLS_MPI_SHARE_H
 
+#include "near_null.h"
 #include "precond/precond.h"
 #include "star_forest.h"
 
@@ -34,12 +36,22 @@ typedef struct {
     bool blocks_ordered;       /* a filter has chosen the order inside the blocks */
     block_set blocks;
     block_set cores; /* the blocks before subdomains_grow() added overlap; else empty */
+    near_null_space near_null;
 } share;
 
+/* What the preconditioner needs of a share. */
+typedef struct {
+    bool overlap;       /* the blocks are those of the stream's cover, if it has one */
+    bool nodes;         /* the nodes and the near-null space, for multigrid */
+    bool ignore_blocks; /* the stream's blocks are of no use, and must not part a node's unknowns */
+    const char *coordinates, *near_null; /* the files that the user named, or NULL */
+} share_request;
+
 /* Send the rows of a stream from input_read() to their owners. The stream is changed, and must
- * outlive the share. With `overlap`, the blocks are those of its cover, if it has one. Collective.
- * Start from *sh = {0}, and call share_free() whatever the status. */
-mmk_status share_make(mmk_context *ctx, mmk_stream *stream, bool overlap, share *sh);
+ * outlive the share. Collective. Start from *sh = {0}, and call share_free() whatever the status.
+ */
+mmk_status share_make(mmk_context *ctx, mmk_stream *stream, const share_request *request,
+                      share *sh);
 /* Free all but the stream. */
 void share_free(share *sh);
 

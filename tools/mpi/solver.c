@@ -172,11 +172,14 @@ static mmk_status refuse_empty_lines(mmk_context *ctx, solver *s)
                 isinf(row) ? "column" : "row", isinf(row) ? column : row);
 }
 
-mmk_status solver_prepare(mmk_context *ctx, mmk_stream *stream, const char *spec_words,
+mmk_status solver_prepare(mmk_context *ctx, mmk_stream *stream, const solve_options *o,
                           solve_result *result, solver *s)
 {
     share *sh = &s->share;
-    TRY(share_make(ctx, stream, specs_want_overlap(spec_words), sh));
+    gamg_role gamg = pc_gamg_role();
+    const share_request request = {specs_want_overlap(o->precond), gamg != GAMG_UNUSED,
+                                   gamg == GAMG_ALONE, o->coordinates, o->near_null};
+    TRY(share_make(ctx, stream, &request, sh));
     s->operations = (distributed_ops){s,
                                       SCALAR_FIELD,
                                       sh->row_names,
@@ -194,7 +197,7 @@ mmk_status solver_prepare(mmk_context *ctx, mmk_stream *stream, const char *spec
                                       .run = run,
                                       .report = report};
 
-    s->spec = spec_words;
+    s->spec = o->precond;
     s->scalings = stream_transformation(stream);
     s->iteration = (iteration){&result->options, sh->rows, .inner = &s->preconditioner.pc};
     s->x = petsc_empty_vec(sh->rows);

@@ -20,7 +20,7 @@ typedef struct {
 
 /* Distribute the stream's rows, and set result->ranks. The solver starts as zero, but for the
  * command and the krylov of its operations. */
-mmk_status solver_prepare(mmk_context *ctx, mmk_stream *stream, const char *spec_words,
+mmk_status solver_prepare(mmk_context *ctx, mmk_stream *stream, const solve_options *o,
                           solve_result *result, solver *s);
 
 /* Learn every rank's memory, for the report. */

@@ -14,6 +14,7 @@ typedef enum {
 
 typedef struct {
     const char *rhs, *x0, *precond, *precond_from, *max_memory;
+    const char *coordinates, *near_null;
     int krylov, restart, max_iter, stop;
     double tol;
     double memory_cap;   /* max_memory in bytes, or 0 */
@@ -23,7 +24,7 @@ typedef struct {
 static const double DEFAULT_TOLERANCE = 1e-8;
 enum { DEFAULT_MAX_STEPS = 1000 }; /* for a method that the user named */
 
-enum { SOLVE_OPTION_COUNT = 10 };
+enum { SOLVE_OPTION_COUNT = 12 };
 extern const option solve_option_table[];
 
 static inline const char *stop_name(int stop)

@@ -1,0 +1,37 @@
+/* The nodes of a system of equations, such as elasticity: the groups of unknowns that belong to one
+ * point of the mesh. They are found in the user's numbering, before the rows go to their owners.
+ *
+ * In a saddle point only the primal unknowns belong to nodes, and the constraints do not. */
+#ifndef MMK_TOOLS_MPI_NODES_H
+#define MMK_TOOLS_MPI_NODES_H
+
+#include "stream/stream.h"
+
+/* The slot of a primal unknown is size * node + component. A constraint has this one. */
+enum { NO_SLOT = -1 };
+
+typedef struct {
+    int size;              /* unknowns a node; 1 if there are no nodes */
+    mmk_index constraints; /* in the whole matrix; 0 unless it is a saddle point */
+    bool fit_coordinates;  /* the coordinates that were given are those of these nodes */
+    mmk_index *slot;       /* on rank 0, for each unknown in the user's numbering */
+} node_map;
+
+/* Find the constraints and the nodes of a stream from input_read(). `coordinates` matters on rank 0
+ * alone, and has no rows if none were given. The map lies in `memory`. Collective; fails only for
+ * lack of memory. */
+mmk_status nodes_find(mmk_context *ctx, arena *memory, const mmk_stream *s,
+                      const matrix *coordinates, node_map *map);
+
+/* Make owner[i], for this rank's rows in the even layout, that of the first unknown of its node.
+ * Collective; fails only for lack of memory. */
+mmk_status nodes_unite(mmk_context *ctx, const mmk_stream *s, const node_map *map,
+                       mmk_index *owner);
+
+/* Once the rows have moved, reorder them so that each node's unknowns follow its first one, by
+ * component. origin[i], the stream's number for row i, moves with it. Collective; fails only for
+ * lack of memory. */
+mmk_status nodes_interleave(mmk_context *ctx, mmk_stream *s, const node_map *map,
+                            mmk_index *origin);
+
+#endif

@@ -41,6 +41,7 @@ mpi_sources = \
     tools/mpi/input.c tools/mpi/input.h \
     tools/mpi/ksp.c tools/mpi/ksp.h \
     tools/mpi/near_null.c tools/mpi/near_null.h \
+    tools/mpi/node_order.c \
     tools/mpi/nodes.c tools/mpi/nodes.h \
     tools/mpi/owners.c tools/mpi/owners.h \
     tools/mpi/pc.c tools/mpi/pc.h \

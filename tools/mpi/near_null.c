@@ -33,7 +33,7 @@ static mmk_status read_on_root(mmk_context *ctx, const mmk_stream *s, const char
     return coordinates ? MMK_OK : take_attached(ctx, s, "near-null", take_near_null, &g->vectors);
 }
 
-mmk_status geometry_read(mmk_context *ctx, const mmk_stream *s, const char *coordinates,
+mmk_status geometry_load(mmk_context *ctx, const mmk_stream *s, const char *coordinates,
                          const char *near_null, geometry *g)
 {
     *g = (geometry){0};
@@ -110,7 +110,7 @@ static mmk_status make_rigid_body_modes(mmk_context *ctx, arena *memory, geometr
     if (!node)
         return OUT_OF_MEMORY(ctx);
     for (mmk_index i = 0; i < rows; i++)
-        node[i] = space->slot[i] == NO_SLOT ? 0 : space->slot[i] / size;
+        node[i] = space->slot[i] == NO_NODE ? 0 : space->slot[i] / size;
     centre(&g->coordinates);
     mmk_status status = fetch_rows(ctx, &scratch, &g->coordinates, rows, node, &x);
     if (status == MMK_OK)
@@ -149,7 +149,7 @@ static void copy_mode(const near_null_space *space, int k, const double *scale, 
     PetscReal largest;
     VecGetArrayWrite(v, &out);
     for (mmk_index i = 0, next = 0; i < space->modes.rows; i++)
-        if (space->slot[i] != NO_SLOT)
+        if (space->slot[i] != NO_NODE)
             out[next++] = scale ? mode[i] / scale[i] : mode[i];
     VecRestoreArrayWrite(v, &out);
     VecNorm(v, NORM_INFINITY, &largest);
@@ -181,7 +181,7 @@ void near_null_attach(mmk_context *ctx, const near_null_space *space, const doub
     PetscInt rows;
     MatGetLocalSize(a, &rows, NULL);
     for (mmk_index i = 0; i < space->modes.rows; i++)
-        rows -= space->slot[i] != NO_SLOT;
+        rows -= space->slot[i] != NO_NODE;
     if (ranks_any(rows != 0))
         return;
     MatSetBlockSize(a, space->block_size);

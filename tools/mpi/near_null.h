@@ -15,7 +15,7 @@ typedef struct {
 /* Read the files of --coordinates and --near-null, either of which may be NULL, or else copy the
  * stream's attachments. One of those that has the wrong shape is passed over with a warning.
  * Collective. Call geometry_free() whatever the status. */
-mmk_status geometry_read(mmk_context *ctx, const mmk_stream *s, const char *coordinates,
+mmk_status geometry_load(mmk_context *ctx, const mmk_stream *s, const char *coordinates,
                          const char *near_null, geometry *g);
 void geometry_free(geometry *g);
 

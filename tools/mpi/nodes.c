@@ -1,11 +1,8 @@
 #include "nodes.h"
 
 #include <complex.h>
-#include <stdlib.h>
-#include <string.h>
 
 #include "base/random.h"
-#include "sparse/distinct.h"
 #include "sparse/permute.h"
 #include "star_forest.h"
 
@@ -23,12 +20,6 @@ static const double MIN_RANGE_SHARE = 0.9;
 static const double ZERO_SUM = 1e-3;
 /* The other components must have this share of a row's weight for their zero sum to mean much. */
 static const double MIN_COUPLING = 0.02;
-
-/* Rank 0 has all of a map, or of an attachment, and the others have none. */
-static mmk_index root_count(const mmk_stream *s)
-{
-    return world_rank() == 0 ? s->body.cols : 0;
-}
 
 static double complex entry(const matrix *a, mmk_offset p)
 {
@@ -72,7 +63,7 @@ static void close_range(mmk_index n, mmk_index *slot)
 {
     mmk_index low = n, high = -1, count = 0;
     for (mmk_index j = 0; j < n; j++) {
-        if (slot[j] == NO_SLOT) {
+        if (slot[j] == NO_NODE) {
             low = count++ == 0 ? j : low;
             high = j;
         }
@@ -80,7 +71,7 @@ static void close_range(mmk_index n, mmk_index *slot)
     if (count < 2 || count < MIN_RANGE_SHARE * (high - low + 1))
         return;
     for (mmk_index j = low == 1 ? 0 : low; j <= (high == n - 2 ? n - 1 : high); j++)
-        slot[j] = NO_SLOT;
+        slot[j] = NO_NODE;
 }
 
 /* Number the primal unknowns from 0 in the user's order, and return how many constraints there are.
@@ -93,15 +84,15 @@ static mmk_index number_primal(const mmk_stream *s, const mmk_index *sign, mmk_i
         balance += sign[j];
     for (mmk_index j = 0; j < n; j++) {
         bool constraint = sign[j] != (balance < 0 ? -1 : 1) || (field && field[j] == 1);
-        slot[permuted(user, j)] = constraint ? NO_SLOT : 0;
+        slot[permuted(user, j)] = constraint ? NO_NODE : 0;
     }
     close_range(n, slot);
     for (mmk_index j = 0; j < n; j++)
-        slot[j] = slot[j] == NO_SLOT ? NO_SLOT : primal++;
+        slot[j] = slot[j] == NO_NODE ? NO_NODE : primal++;
     return n - primal;
 }
 
-/* Some of this rank's rows, unscaled. A column is a primal unknown's number, or NO_SLOT. The first
+/* Some of this rank's rows, unscaled. A column is a primal unknown's number, or NO_NODE. The first
  * entry of each row is an extra zero, whose column is the row's own unknown. */
 typedef struct {
     mmk_index rows;
@@ -194,8 +185,8 @@ static layout_evidence test_layout(const row_sample *sample, node_layout layout)
         double complex sum[MAX_NODE_SIZE] = {0};
         double weight[MAX_NODE_SIZE] = {0}, all = 0, others = 0, excess = 0;
         int neighbours = 0;
-        for (mmk_offset p = sample->start[k]; own != NO_SLOT && p < sample->start[k + 1]; p++) {
-            if (sample->column[p] == NO_SLOT)
+        for (mmk_offset p = sample->start[k]; own != NO_NODE && p < sample->start[k + 1]; p++) {
+            if (sample->column[p] == NO_NODE)
                 continue;
             int c = slot_of(layout, sample->column[p]) % layout.size;
             sum[c] += sample->value[p];
@@ -271,111 +262,20 @@ static mmk_status find_map(mmk_context *ctx, arena *scratch, const mmk_stream *s
 
     map->size = layout.size;
     for (mmk_index j = 0; j < root_count(s); j++)
-        map->slot[j] = map->slot[j] == NO_SLOT ? NO_SLOT : slot_of(layout, map->slot[j]);
+        map->slot[j] = map->slot[j] == NO_NODE ? NO_NODE : slot_of(layout, map->slot[j]);
     if (layout.size > 1)
         log_message(ctx, MMK_DETAIL, "%d nodes of %d unknowns, %s", layout.nodes, layout.size,
                     layout.interleaved ? "interleaved" : "one component after another");
     return MMK_OK;
 }
 
-mmk_status nodes_find(mmk_context *ctx, arena *memory, const mmk_stream *s,
-                      const matrix *coordinates, node_map *map)
+mmk_status node_map_find(mmk_context *ctx, arena *memory, const mmk_stream *s,
+                         const matrix *coordinates, node_map *map)
 {
     arena scratch = {0};
     *map = (node_map){.slot = ARENA_NEW(memory, root_count(s), mmk_index)};
     mmk_status status =
         map->slot ? find_map(ctx, &scratch, s, coordinates, map) : OUT_OF_MEMORY(ctx);
-    arena_free(&scratch);
-    return status;
-}
-
-/* For `count` unknowns, given by the stream's numbers, replace each with the number of its node's
- * first unknown; and give its component, unless that is NULL. A constraint is its own node. */
-static mmk_status find_leaders(mmk_context *ctx, const mmk_stream *s, const node_map *map,
-                               mmk_index count, mmk_index *unknown, mmk_index *component)
-{
-    const mmk_index *user = stream_values(s, "col-perm");
-    mmk_index n = root_count(s), *first = NEW(n, mmk_index), *value = NEW(n, mmk_index);
-    mmk_status status = first && value ? MMK_OK : OUT_OF_MEMORY(ctx);
-    if (status == MMK_OK) {
-        PetscSF sf = sf_create(n, count, unknown);
-        for (mmk_index j = 0; j < n; j++) {
-            mmk_index slot = map->slot[permuted(user, j)];
-            value[j] = slot == NO_SLOT ? 0 : slot % map->size;
-            if (slot != NO_SLOT && value[j] == 0)
-                first[slot / map->size] = j;
-        }
-        if (component)
-            sf_broadcast(sf, MMK_INTEGER, value, component);
-
-        for (mmk_index j = 0; j < n; j++) {
-            mmk_index slot = map->slot[permuted(user, j)];
-            value[j] = slot == NO_SLOT ? j : first[slot / map->size];
-        }
-        sf_broadcast(sf, MMK_INTEGER, value, unknown);
-        PetscSFDestroy(&sf);
-    }
-    free(first);
-    free(value);
-    return status;
-}
-
-mmk_status nodes_unite(mmk_context *ctx, const mmk_stream *s, const node_map *map, mmk_index *owner)
-{
-    mmk_index rows = s->body.rows, *leader = NEW(rows, mmk_index);
-    if (!leader)
-        return OUT_OF_MEMORY(ctx);
-    for (mmk_index i = 0, first = even_first(s->body.cols, world_rank()); i < rows; i++)
-        leader[i] = first + i;
-    mmk_status status = find_leaders(ctx, s, map, rows, leader, NULL);
-    if (status == MMK_OK) {
-        sf_look_up(rows, owner, rows, leader);
-        memcpy(owner, leader, (size_t)rows * sizeof *owner);
-    }
-    free(leader);
-    return status;
-}
-
-static mmk_status interleave(mmk_context *ctx, arena *scratch, mmk_stream *s, const node_map *map,
-                             mmk_index *origin)
-{
-    mmk_index rows = s->body.rows, *leader = ARENA_NEW(scratch, rows, mmk_index);
-    mmk_index *component = ARENA_NEW(scratch, rows, mmk_index);
-    mmk_index *place = ARENA_ZEROED(scratch, rows + 1, mmk_index);
-    mmk_index *order = ARENA_NEW(scratch, rows, mmk_index);
-    if (scratch->failed)
-        return OUT_OF_MEMORY(ctx);
-    memcpy(leader, origin, (size_t)rows * sizeof *leader);
-    TRY(find_leaders(ctx, s, map, rows, leader, component));
-
-    /* A counting sort by the leader's row. The rows have arrived in ascending order of origin. */
-    for (mmk_index i = 0; i < rows; i++) {
-        leader[i] = sorted_position(rows, origin, leader[i]);
-        place[leader[i] + 1]++;
-    }
-    for (mmk_index i = 0; i < rows; i++)
-        place[i + 1] += place[i];
-    bool moved = false;
-    for (mmk_index i = 0; i < rows; i++) {
-        order[place[leader[i]] + component[i]] = i;
-        moved = moved || place[leader[i]] + component[i] != i;
-    }
-    if (!moved)
-        return MMK_OK;
-
-    matrix sorted;
-    TRY(matrix_permute(ctx, NULL, &s->body, order, NULL, &sorted));
-    stream_set_body(s, &sorted);
-    for (mmk_index i = 0; i < rows; i++)
-        order[i] = origin[order[i]];
-    memcpy(origin, order, (size_t)rows * sizeof *origin);
-    return MMK_OK;
-}
-
-mmk_status nodes_interleave(mmk_context *ctx, mmk_stream *s, const node_map *map, mmk_index *origin)
-{
-    arena scratch = {0};
-    mmk_status status = interleave(ctx, &scratch, s, map, origin);
     arena_free(&scratch);
     return status;
 }

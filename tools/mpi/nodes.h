@@ -5,10 +5,11 @@
 #ifndef MMK_TOOLS_MPI_NODES_H
 #define MMK_TOOLS_MPI_NODES_H
 
+#include "ranks.h"
 #include "stream/stream.h"
 
 /* The slot of a primal unknown is size * node + component. A constraint has this one. */
-enum { NO_SLOT = -1 };
+enum { NO_NODE = -1 };
 
 typedef struct {
     int size;              /* unknowns a node; 1 if there are no nodes */
@@ -17,11 +18,17 @@ typedef struct {
     mmk_index *slot;       /* on rank 0, for each unknown in the user's numbering */
 } node_map;
 
+/* Rank 0 has all of a map, or of an attachment, and the others have none. */
+static inline mmk_index root_count(const mmk_stream *s)
+{
+    return world_rank() == 0 ? s->body.cols : 0;
+}
+
 /* Find the constraints and the nodes of a stream from input_read(). `coordinates` matters on rank 0
  * alone, and has no rows if none were given. The map lies in `memory`. Collective; fails only for
  * lack of memory. */
-mmk_status nodes_find(mmk_context *ctx, arena *memory, const mmk_stream *s,
-                      const matrix *coordinates, node_map *map);
+mmk_status node_map_find(mmk_context *ctx, arena *memory, const mmk_stream *s,
+                         const matrix *coordinates, node_map *map);
 
 /* Make owner[i], for this rank's rows in the even layout, that of the first unknown of its node.
  * Collective; fails only for lack of memory. */

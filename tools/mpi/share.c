@@ -179,14 +179,14 @@ static mmk_status find_nodes(mmk_context *ctx, const share_request *request, sha
 {
     bool named = request->coordinates || request->near_null;
     if (request->nodes || named)
-        TRY(geometry_read(ctx, sh->stream, request->coordinates, request->near_null, &p->geometry));
+        TRY(geometry_load(ctx, sh->stream, request->coordinates, request->near_null, &p->geometry));
     if (!request->nodes) {
         if (named)
             log_message(ctx, MMK_WARNING, "--%s is for GAMG, which is not in use",
                         request->near_null ? "near-null" : "coordinates");
         return MMK_OK;
     }
-    TRY(nodes_find(ctx, &p->memory, sh->stream, &p->geometry.coordinates, &p->nodes));
+    TRY(node_map_find(ctx, &p->memory, sh->stream, &p->geometry.coordinates, &p->nodes));
     if (p->nodes.size > 1 && request->ignore_blocks)
         sh->structure = HAS_NOTHING;
     return MMK_OK;

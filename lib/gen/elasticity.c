@@ -122,7 +122,7 @@ static void place_node(const beam *b, const mmk_index *p, double *coordinates, d
 {
     mmk_offset node = node_number(b, p);
     double volume = 1;
-    for (int d = 0; d < b->dim; d++) {
+    for (int d = 0; d < b->dim && d < 3; d++) {
         coordinates[node + (mmk_offset)d * b->nodes] = p[d] * b->h[d];
         volume *= p[d] == 0 || p[d] == b->last[d] ? b->h[d] / 2 : b->h[d];
         load[b->dim * node + d] = d == b->dim - 1 ? -volume : 0;

@@ -13,6 +13,8 @@ static mmk_status record_step(mmk_context *ctx, const linear_system *sys, solve_
     const distributed_ops *ranks = sys->ranks;
     o.rhs = o.rhs ? "FILE" : NULL;
     o.x0 = o.x0 ? "FILE" : NULL;
+    o.coordinates = o.coordinates ? "FILE" : NULL;
+    o.near_null = o.near_null ? "FILE" : NULL;
     o.max_memory = NULL;
     o.precond = o.precond_from || (ranks && ranks->precond) ? NULL : o.precond;
     o.precond_from = o.precond_from ? "FILE" : NULL;

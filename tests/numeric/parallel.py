@@ -219,10 +219,10 @@ def test_the_modes_follow_permutations_and_scalings():
     np.savetxt("s", 2.0 ** rng.integers(-3, 4, len(b)))
     steps = "mmput perm p | mmput row-scale s | mmput col-scale s | mmorder-metis --parts 5"
     run(f"<beam.mmk {steps} -o S.mmk; <A.mtx {steps} -o bare.mtx")
+    plain = solved(a, b, f"{mpi(2)} bare.mtx -b b.mtx {GAMG}", "block size of 3, and 3")
     for ranks in 1, 3:
         done = solved(a, b, f"{mpi(ranks)} S.mmk {GAMG}", "block size of 3, and 6")
-        assert done.iterations <= 1.5 * best
-    solved(a, b, f"{mpi(2)} bare.mtx -b b.mtx {GAMG}", "block size of 3, and 3")
+        assert done.iterations < 0.6 * plain.iterations
 
     apart = np.arange(len(b)).reshape(-1, 3).T.ravel()
     a, b = a[apart][:, apart], b[apart]
@@ -242,7 +242,8 @@ def test_a_shell_has_six_unknowns_a_node():
         carry[:3, 3:] = np.cross(np.eye(3), nodes[j] - nodes[i]).T
         strain[6 * k:6 * k + 6, 6 * i:6 * i + 6] = -carry
         strain[6 * k:6 * k + 6, 6 * j:6 * j + 6] = np.eye(6)
-    a = (strain.T @ strain).tocsr()[6:, 6:]
+    stiffness = sp.kron(sp.eye(len(ends)), np.eye(6) + 0.2)  # it couples the axes, as a shell does
+    a = (strain.T @ stiffness @ strain).tocsr()[6:, 6:]
     b = system(a)
     save("nodes.mtx", nodes[1:])
     command = f"{mpi(2)} A.mtx -b b.mtx {GAMG}"

@@ -1,9 +1,6 @@
 #include "direct/survey.h"
 
-#include <stdlib.h>
-
 #include "base/random.h"
-#include "base/threads.h"
 #include "dense/precision.h"
 #include "direct/balance.h"
 #include "sparse/symmetry.h"
@@ -11,7 +8,6 @@
 enum {
     SAMPLE_ROWS = 128, /* a share then has a standard error under 5% */
     MAX_LOOKUPS = 8,   /* of mirror images, in one row */
-    PARTS = 64         /* of a sum, whatever the threads */
 };
 
 /* A sampled entry and its mirror image that differ by this share of their row rule out symmetry. */
@@ -58,53 +54,6 @@ static bool sample_rows(const matrix *a, matrix_survey *s)
     return symmetric;
 }
 
-/* For B = S A S and random real vectors u and v, compare x = u^T B v with y = v^T B u. They are
- * equal if B is symmetric and conjugate if it is Hermitian, and almost surely not otherwise. That
- * takes one pass in order, where looking up every mirror image would take ten times as long. */
-static mmk_status test_symmetry(mmk_context *ctx, const matrix *a, matrix_survey *s)
-{
-    mmk_index n = a->rows;
-    double(*uv)[2] = allocate(n, sizeof *uv);
-    if (!uv)
-        return OUT_OF_MEMORY(ctx);
-    const scalar *value = a->value;
-    long_scalar x[PARTS] = {0}, y[PARTS] = {0};
-#pragma omp parallel num_threads(team_size(ctx, matrix_entries(a)))
-    {
-#pragma omp for schedule(static)
-        for (mmk_index i = 0; i < n; i++) {
-            uint64_t seed = (uint64_t)i << 1;
-            uv[i][0] = s->scale[i] * (2 * random_uniform(&seed) - 1);
-            uv[i][1] = s->scale[i] * (2 * random_uniform(&seed) - 1);
-        }
-#pragma omp for schedule(static)
-        for (int64_t k = 0; k < PARTS; k++) {
-            for (int64_t i = k * n / PARTS; i < (k + 1) * n / PARTS; i++) {
-                scalar times_u = 0, times_v = 0;
-                for (mmk_offset p = a->start[i]; p < a->start[i + 1]; p++) {
-                    times_u += value[p] * uv[a->index[p]][0];
-                    times_v += value[p] * uv[a->index[p]][1];
-                }
-                x[k] += uv[i][0] * times_v;
-                y[k] += uv[i][1] * times_u;
-            }
-        }
-    }
-    free(uv);
-
-    for (int k = 1; k < PARTS; k++) {
-        x[0] += x[k];
-        y[0] += y[k];
-    }
-    /* The entries' rounding errors have random signs, so they add up as a square root. */
-    double allowed = SYMMETRY_TOLERANCE * sqrt((double)matrix_entries(a));
-    scalar first = (scalar)x[0], second = (scalar)y[0];
-    s->form = max_part(first - conjugate(second)) <= allowed ? FORM_LDLH
-              : max_part(first - second) <= allowed          ? FORM_LDLT
-                                                             : FORM_LU;
-    return MMK_OK;
-}
-
 mmk_status survey_matrix(mmk_context *ctx, arena *memory, const matrix *a, symmetry_kind known,
                          matrix_survey *s)
 {
@@ -115,8 +64,9 @@ mmk_status survey_matrix(mmk_context *ctx, arena *memory, const matrix *a, symme
         return OUT_OF_MEMORY(ctx);
     TRY(balance_symmetric(ctx, a, s->scale));
 
-    if (known != (SCALAR_PARTS == 2 ? SYMMETRY_HERMITIAN : SYMMETRY_SYMMETRIC))
-        return test_symmetry(ctx, a, s);
-    s->form = FORM_LDLH;
+    const symmetry_kind hermitian = SCALAR_PARTS == 2 ? SYMMETRY_HERMITIAN : SYMMETRY_SYMMETRIC;
+    if (known != hermitian)
+        TRY(probe_symmetry(ctx, a, s->scale, &known, NULL));
+    s->form = known == hermitian ? FORM_LDLH : known == SYMMETRY_SYMMETRIC ? FORM_LDLT : FORM_LU;
     return MMK_OK;
 }

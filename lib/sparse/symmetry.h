@@ -24,4 +24,10 @@ static inline bool matrix_is_hermitian(mmk_context *ctx, const matrix *a, double
     return matrix_has_symmetry(ctx, a, SYMMETRY_HERMITIAN, tolerance);
 }
 
+/* Find whether B = |S| A |S| is symmetric or Hermitian to rounding, in one pass over A, where
+ * S = diag(scale) brings its entries to about 1. A zero scale leaves its unknown out. `flipped`,
+ * unless it is NULL, gets the same for S A |S|. A real matrix is never called Hermitian. */
+mmk_status probe_symmetry(mmk_context *ctx, const matrix *a, const double *scale,
+                          symmetry_kind *plain, symmetry_kind *flipped);
+
 #endif

@@ -1,3 +1,5 @@
+plain_sources += \
+    lib/multigrid/row_blocks.c lib/multigrid/row_blocks.h
 scalar_sources += \
     lib/multigrid/aggregate.c lib/multigrid/aggregate.h \
     lib/multigrid/coarsest.c lib/multigrid/coarsest.h \

@@ -4,57 +4,11 @@
 
 #include "base/threads.h"
 
-/* The least work for which team_size() spends a thread. */
-enum { MIN_BLOCK_ENTRIES = 16384 };
-
 /* By default a pivot is at least this share of its row's 1-norm, as in the l1 smoothers of Baker,
  * Falgout, Kolev and Yang (2011). A half leaves a diagonally dominant row as it is. Any more makes
  * Jacobi's method converge on a positive definite matrix, and 5/8 gives the five-point Laplacian
  * its best smoothing weight, 4/5. */
 static const double GAUSS_SEIDEL_SHARE = 0.5, JACOBI_SHARE = 0.625;
-
-/* Row i is in block i >> shift. */
-typedef struct {
-    int shift, count;
-    int color[MAX_ROW_BLOCKS];
-} blocking;
-
-static mmk_index block_start(const blocking *b, int k, mmk_index n)
-{
-    return k < b->count ? (mmk_index)((mmk_offset)k << b->shift) : n;
-}
-
-/* Cut the rows into blocks whose length is a power of two, and colour the graph of the blocks. */
-static blocking color_blocks(mmk_context *ctx, const matrix *a)
-{
-    mmk_offset wanted = matrix_entries(a) / MIN_BLOCK_ENTRIES;
-    wanted = wanted < 1 ? 1 : wanted < MAX_ROW_BLOCKS ? wanted : MAX_ROW_BLOCKS;
-    blocking b = {0};
-    while ((a->rows - 1) >> b.shift >= wanted)
-        b.shift++;
-    b.count = ((a->rows - 1) >> b.shift) + 1;
-
-    /* Bit l of reads[k] says that block k has an entry in the columns of block l. */
-    uint64_t reads[MAX_ROW_BLOCKS];
-#pragma omp parallel for schedule(static) num_threads(team_size(ctx, matrix_entries(a)))
-    for (int k = 0; k < b.count; k++) {
-        uint64_t set = 0;
-        mmk_offset end = a->start[block_start(&b, k + 1, a->rows)];
-        for (mmk_offset p = a->start[block_start(&b, k, a->rows)]; p < end; p++)
-            set |= (uint64_t)1 << (a->index[p] >> b.shift);
-        reads[k] = set;
-    }
-
-    /* Greedy colouring: each block takes the first colour that no earlier neighbour has. */
-    for (int k = 0; k < b.count; k++) {
-        uint64_t taken = 0;
-        for (int l = 0; l < k; l++)
-            taken |= ((reads[k] >> l | reads[l] >> k) & 1) << b.color[l];
-        while (taken >> b.color[k] & 1)
-            b.color[k]++;
-    }
-    return b;
-}
 
 /* Deal a block's entries into L and U. A row of U comes out reversed, so that either sweep meets
  * the newest value of x last. Returns false if an entry is beyond single precision. */
@@ -94,7 +48,7 @@ mmk_status smoother_split(mmk_context *ctx, arena *memory, const matrix *a, smoo
         return OUT_OF_MEMORY(ctx);
 
     /* List the blocks by colour. Each has room for the off-diagonal entries of its rows. */
-    blocking b = color_blocks(ctx, a);
+    blocking b = color_row_blocks(ctx, &(adjacency){a->rows, a->start, a->index}, s->entries);
     int placed = 0;
     for (s->colors = 0; placed < b.count; s->color_start[++s->colors] = placed) {
         for (int k = 0; k < b.count; k++) {

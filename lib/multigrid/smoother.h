@@ -1,15 +1,12 @@
 /* A level's matrix, split for relaxation as A = L + D + U, with L and U in single precision. A
  * sweep divides by the pivots E, a diagonal matrix that is D or a damped D. sweeps.h applies it.
- *
- * The rows are cut into blocks, which are coloured so that those of one colour are not coupled and
- * threads can share them. A forward sweep goes colour by colour, and L holds the entries whose
- * unknowns it has already updated. So it is true Gauss-Seidel, in an order that depends on the
- * matrix alone. */
+ * L holds the entries whose unknowns a forward sweep has already updated, in the order of
+ * row_blocks.h. */
 #ifndef MMK_MULTIGRID_SMOOTHER_H
 #define MMK_MULTIGRID_SMOOTHER_H
 
 #include "base/scalar.h"
-#include "sparse/matrix.h"
+#include "multigrid/row_blocks.h"
 
 #define smoother_split TYPED(smoother_split)
 #define smoother_choose_pivots TYPED(smoother_choose_pivots)
@@ -22,8 +19,6 @@ typedef float single_scalar;
 #endif
 
 typedef enum { SMOOTH_GAUSS_SEIDEL, SMOOTH_JACOBI } smoother_kind;
-
-enum { MAX_ROW_BLOCKS = 64 }; /* so that a set of blocks fits in a uint64_t */
 
 typedef struct {
     mmk_index index;

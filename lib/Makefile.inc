@@ -24,10 +24,13 @@ include lib/ilu/Makefile.inc
 include lib/direct/analysis/Makefile.inc
 include lib/direct/frontal/Makefile.inc
 include lib/direct/Makefile.inc
+include lib/presolve/Makefile.inc
 include lib/multigrid/Makefile.inc
+include lib/multigrid/nodal/Makefile.inc
 include lib/krylov/Makefile.inc
 include lib/probe/Makefile.inc
 include lib/precond/Makefile.inc
+include lib/precond/presolved/Makefile.inc
 include lib/precond/ilu/Makefile.inc
 include lib/precond/schwarz/Makefile.inc
 include lib/precond/lowrank/Makefile.inc

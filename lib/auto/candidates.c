@@ -54,13 +54,21 @@ static bool is_large_mesh(const matrix *a, const matrix_traits *t)
 static bool is_large_elliptic(const matrix *a, const matrix_traits *t)
 {
     return is_large_mesh(a, t) && t->m_matrix_share > MIN_ELLIPTIC_SIGNS &&
-           t->row_sum_share < MAX_ELLIPTIC_ROW_SUM && !is_shifted(t);
+           t->row_sum_share < MAX_ELLIPTIC_ROW_SUM && !is_shifted(t) && t->node_size <= 1 &&
+           !t->has_near_null;
 }
 
 static bool looks_definite(const matrix *a, const matrix_traits *t)
 {
     (void)a;
     return traits_look_positive(t) && !is_shifted(t);
+}
+
+/* Elasticity, or anything else whose near-null vectors are known. */
+static bool is_large_system(const matrix *a, const matrix_traits *t)
+{
+    return is_large_mesh(a, t) && t->negative_diagonals == 0 &&
+           (t->node_size > 1 || t->has_near_null);
 }
 
 static bool is_shifted_hermitian(const matrix *a, const matrix_traits *t)
@@ -113,6 +121,24 @@ static bool is_large_flow(const matrix *a, const matrix_traits *t)
     return is_large_saddle(a, t) && t->zero_diagonals > 0;
 }
 
+/* Multigrid should suit the block A of a symmetric saddle point. */
+static bool has_elliptic_block(const matrix *a, const matrix_traits *t)
+{
+    return is_large(a) && t->hermitian && has_saddle_pattern(a, t) && t->coupled_share > 0.5 &&
+           (t->node_size > 1 || t->m_matrix_share > MIN_SADDLE_SIGNS);
+}
+
+static bool is_stokes_flow(const matrix *a, const matrix_traits *t)
+{
+    return has_elliptic_block(a, t) && is_large_flow(a, t) && t->constrained_share > 0.5 &&
+           matrix_entries(a) > 1 << 18;
+}
+
+static bool is_tied_body(const matrix *a, const matrix_traits *t)
+{
+    return has_elliptic_block(a, t) && !(is_large_flow(a, t) && t->constrained_share > 0.5);
+}
+
 static bool is_hermitian(const matrix *a, const matrix_traits *t)
 {
     (void)a;
@@ -137,6 +163,9 @@ const candidate candidates[] = {
     {"amg", UNSCALED, NULL,
      is_large_elliptic,    WANT_DEFINITE,  USUAL,             40,  100,  3, false, false,
      "it is like a diffusion operator"},
+    {"amg", UNSCALED, NULL,
+     is_large_system,      WANT_DEFINITE,  USUAL,             45,  120,  2, false, false,
+     "it is like an elastic body"},
     {"none", UNSCALED, NULL,
      is_shifted_hermitian, WANT_DEFINITE,  KRYLOV_MINRES,      0, 1500,  0, false, false,
      "it is like a Laplacian with a negative shift"},
@@ -152,6 +181,12 @@ const candidate candidates[] = {
     {"ict", SCALE_SYMMETRIC, "drop=1e-3",
      looks_definite,       WANT_DEFINITE,  USUAL,            300,  300, 10, true,  false,
      "it looks positive definite, but needs more fill"},
+    {"saddle", UNSCALED, "form=triangular,approximation=lumped,splitting=amg",
+     is_stokes_flow,       WANT_ANY,       USUAL,             45,  250,  2, false, false,
+     "it is like Stokes flow"},
+    {"saddle", UNSCALED, "form=triangular,approximation=augmented,splitting=amg",
+     is_tied_body,         WANT_ANY,       USUAL,             45,  200,  2, false, false,
+     "it is like a body that multipliers tie or hold"},
     {"saddle", UNSCALED, "form=triangular,approximation=commutator,"
                          "splitting=amg,splitting.sweeps=2,schur=amg,schur.sweeps=2",
      is_large_flow,        WANT_ANY,       USUAL,             60,  500,  4, false, false,

@@ -12,9 +12,10 @@ enum { MAX_REFINEMENT_STEPS = 100 };
 static const double MAX_COST_OF_CERTAINTY = 1e5;
 enum { MAX_DOUBTS = 2 };
 
-void auto_start(mmk_context *ctx, const auto_problem *problem, auto_state *s)
+mmk_status auto_start(mmk_context *ctx, const auto_problem *problem, auto_state *s)
 {
-    *s = (auto_state){planner_start(ctx, problem, true), .fallback_cost = INFINITY};
+    *s = (auto_state){.fallback_cost = INFINITY};
+    return planner_start(ctx, problem, true, &s->planner);
 }
 
 void auto_resume(auto_state *s)
@@ -95,12 +96,17 @@ void auto_review(auto_state *s, attempt_outcome outcome, double step_cost)
         s->step_cost = step_cost;
 }
 
-mmk_status auto_first_choice(mmk_context *ctx, auto_problem problem, bool required, plan *first)
+mmk_status auto_first_choice(mmk_context *ctx, auto_problem problem, bool required, plan *first,
+                             presolve_summary *found)
 {
     arena scratch = {0};
     problem.setup.memory = &scratch;
-    planner p = planner_start(ctx, &problem, false);
-    mmk_status status = planner_next(ctx, &p, first);
+    planner p;
+    mmk_status status = planner_start(ctx, &problem, false, &p);
+    if (status == MMK_OK)
+        status = planner_next(ctx, &p, first);
+    if (found)
+        *found = p.costs.found;
     arena_free(&scratch);
     TRY(status);
     return required && !first->candidate ? planner_refuse(ctx, &p) : MMK_OK;

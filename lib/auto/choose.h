@@ -49,7 +49,7 @@ typedef struct {
 
 /* Measure the matrix, and forget any earlier choice. The problem's arena must outlast the methods
  * that are chosen, since they reuse auto's estimates. */
-void auto_start(mmk_context *ctx, const auto_problem *problem, auto_state *s);
+mmk_status auto_start(mmk_context *ctx, const auto_problem *problem, auto_state *s);
 
 /* Prepare a settled state for another right-hand side. */
 void auto_resume(auto_state *s);
@@ -72,7 +72,8 @@ bool auto_should_abandon(mmk_context *ctx, auto_state *s, const iteration_progre
 void auto_review(auto_state *s, attempt_outcome outcome, double step_cost);
 
 /* The plan that a solve would try first, for a tool that makes no attempts. It has no hints, and no
- * candidate if none fits in memory; with `required`, that is a failure. */
-mmk_status auto_first_choice(mmk_context *ctx, auto_problem problem, bool required, plan *first);
+ * candidate if none fits in memory; with `required`, that is a failure. `found` may be NULL. */
+mmk_status auto_first_choice(mmk_context *ctx, auto_problem problem, bool required, plan *first,
+                             presolve_summary *found);
 
 #endif

@@ -4,6 +4,7 @@
 #include "base/machine.h"
 #include "direct/direct.h"
 #include "precond/filters.h"
+#include "precond/presolved/wrapper.h"
 #include "scale/scale.h"
 
 /* Up to this many entries, zeros on the diagonal call for a factorisation and nothing else. */
@@ -32,6 +33,32 @@ enum {
     MIN_RIVAL_TO_ORDER = 4 * MIN_DIRECT_COST,
     MIN_RIVAL_TO_ORDER_UNSYMMETRIC = 10 * MIN_DIRECT_COST
 };
+
+mmk_status cost_model_start(mmk_context *ctx, const auto_problem *problem, cost_model *c)
+{
+    const precond_setup *whole = &problem->setup;
+    presolved_matrix *p = ARENA_NEW(whole->memory, 1, presolved_matrix);
+    node_layout *nodes = ARENA_ZEROED(whole->memory, 1, node_layout);
+    *c = (cost_model){*problem, .presolved = p, nodes};
+    if (!p || !nodes)
+        return OUT_OF_MEMORY(ctx);
+    TRY(presolve_matrix(ctx, whole->memory, whole->a, whole->symmetry,
+                        problem->wanted->presolve == 0, p));
+    if (whole->origin.a)
+        TRY(nodes_find(ctx, whole->memory, &whole->origin, 0, nodes));
+
+    c->found =
+        (presolve_summary){p->findings, whole->a->rows, whole->a->field, .node_size = nodes->size};
+    c->traits = traits_measure(p, nodes);
+    c->traits.has_near_null = whole->origin.near_null;
+    if (p->findings.eliminates) {
+        c->problem.setup = setup_for_part(whole, whole->memory, &p->reduced);
+        c->problem.memory_used += (double)matrix_entries(&p->reduced.a) *
+                                  (double)(sizeof(mmk_index) + field_size(whole->a->field));
+    }
+    c->problem.setup.symmetry = p->findings.symmetry;
+    return whole->memory->failed ? OUT_OF_MEMORY(ctx) : MMK_OK;
+}
 
 double krylov_step_cost(const matrix *a, const precond *m, krylov_kind kind, int restart)
 {

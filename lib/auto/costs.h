@@ -6,6 +6,7 @@
 
 #include "auto/traits.h"
 #include "krylov/kinds.h"
+#include "presolve/summary.h"
 
 enum {
     MIN_DIRECT_COST = 100,      /* matvecs to order a matrix and factorise it with no fill at all */
@@ -27,9 +28,12 @@ typedef struct {
     double memory_used;  /* bytes that the process holds already */
 } auto_problem;
 
-/* The problem, and what has been learnt of it so far. All but those two members start as zero. */
+/* The problem, and what has been learnt of it so far. The estimates start as zero. */
 typedef struct {
-    auto_problem problem;
+    auto_problem problem; /* for the matrix that presolve has left */
+    const presolved_matrix *presolved;
+    const node_layout *nodes;
+    presolve_summary found;
     matrix_traits traits;
 
     fill_estimate rough, ordered; /* from the graph's breadth, and from AMD */
@@ -40,6 +44,9 @@ typedef struct {
     double least_memory_refused; /* the least that a method left out for its size needs, or 0 */
     mmk_status failure;          /* of an estimate, for want of memory */
 } cost_model;
+
+/* Presolve the problem, unless its spec forbids that, and measure what is left. */
+mmk_status cost_model_start(mmk_context *ctx, const auto_problem *problem, cost_model *c);
 
 /* nnz(A), which is the multiply-adds of one matvec. */
 static inline double matvec_work(const cost_model *c)

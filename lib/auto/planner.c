@@ -109,10 +109,17 @@ static bool find_room(cost_model *costs, const candidate *c, allowance *room)
 }
 
 /* Write the spec as a user would. `last_scale` comes last, so it overrides the candidate's own. */
-static void write_spec(const candidate *c, double fill, int last_scale, plan *out)
+static void write_spec(const planner *p, const candidate *c, double fill, int last_scale, plan *out)
 {
+    const presolve_findings *f = &p->costs.presolved->findings;
+    bool presolves = f->eliminates || (f->count[ROLE_BORDER] > 0 && !out->direct);
+    out->hints.nodes = p->gives_hints ? p->costs.nodes : NULL;
+    out->hints.presolved = p->gives_hints && presolves ? p->costs.presolved : NULL;
+
     char *at = out->spec, *end = at + sizeof out->spec;
     at += snprintf(at, (size_t)(end - at), "%s", c->method);
+    if (presolves)
+        at += snprintf(at, (size_t)(end - at), ",presolve=yes");
     if (c->scale != OPT_UNSET)
         at += snprintf(at, (size_t)(end - at), ",scale=%s", scale_method_name(c->scale));
     if (c->keys)
@@ -133,11 +140,12 @@ static void plan_iterative(mmk_context *ctx, planner *p, const candidate *c, all
                            plan *out)
 {
     *out = (plan){c, .krylov = room.krylov};
-    write_spec(c, room.fill, p->costs.problem.wanted->scale, out);
+    write_spec(p, c, room.fill, p->costs.problem.wanted->scale, out);
     if (c->fail_fast)
         out->hints.max_work =
             MAX_SETUP_OVERRUN * fmax(c->setup_cost, MIN_DIRECT_COST) * matvec_work(&p->costs);
-    if (may_give_hints(p) && c->scale == SCALE_PRODUCT)
+    if (may_give_hints(p) && c->scale == SCALE_PRODUCT &&
+        p->costs.found.findings.count[ROLE_BORDER] == 0)
         out->hints.matched = matched_stream(ctx, &p->costs);
 }
 
@@ -149,7 +157,7 @@ static void plan_direct(mmk_context *ctx, planner *p, const candidate *c, plan *
     int scale = costs->problem.wanted->scale;
     if (scale == OPT_UNSET && needs_matching(costs) && matched_stream(ctx, costs))
         scale = SCALE_PRODUCT;
-    write_spec(c, 0, scale, out);
+    write_spec(p, c, 0, scale, out);
 
     if (may_give_hints(p) && scale == SCALE_PRODUCT)
         out->hints.matched = matched_stream(ctx, costs);
@@ -157,10 +165,11 @@ static void plan_direct(mmk_context *ctx, planner *p, const candidate *c, plan *
         out->hints.estimate = &costs->ordered;
 }
 
-planner planner_start(mmk_context *ctx, const auto_problem *problem, bool gives_hints)
+mmk_status planner_start(mmk_context *ctx, const auto_problem *problem, bool gives_hints,
+                         planner *p)
 {
-    return (planner){
-        {*problem, .traits = traits_measure(ctx, &problem->setup)}, candidates, gives_hints};
+    *p = (planner){.next = candidates, gives_hints};
+    return cost_model_start(ctx, problem, &p->costs);
 }
 
 bool planner_try_direct(mmk_context *ctx, planner *p, double cost, plan *next)

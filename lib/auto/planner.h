@@ -8,7 +8,7 @@
 /* A candidate, fitted to the matrix and to the memory that there is. */
 typedef struct {
     const candidate *candidate; /* NULL when there are no more */
-    char spec[160];
+    char spec[200];
     int krylov;  /* the method to prefer, or OPT_UNSET */
     bool direct; /* it is a complete factorisation */
     precond_hints hints;
@@ -20,9 +20,10 @@ typedef struct {
     bool gives_hints;      /* the plans point to estimates, for a set-up to reuse */
 } planner;
 
-/* Measure the matrix's traits, and start before the first candidate. Ask for hints only if the
+/* Presolve and measure the matrix, and start before the first candidate. Ask for hints only if the
  * problem's arena will outlast the set-ups. */
-planner planner_start(mmk_context *ctx, const auto_problem *problem, bool gives_hints);
+mmk_status planner_start(mmk_context *ctx, const auto_problem *problem, bool gives_hints,
+                         planner *p);
 
 /* The next candidate that suits the matrix and fits, or a direct solve if that would cost less. */
 mmk_status planner_next(mmk_context *ctx, planner *p, plan *next);

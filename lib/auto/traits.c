@@ -3,16 +3,15 @@
 #include <complex.h>
 
 #include "base/random.h"
-#include "base/threads.h"
+#include "presolve/numbering.h"
 
 enum {
     SAMPLE_ROWS = 256, /* a mean of shares then has a standard error of at most 1/32 */
     MIN_ROWS_TO_RESCALE = 8 * SAMPLE_ROWS, /* so that two more samples cost less than a pass */
+    PRIMAL_SAMPLES = 48,                   /* each of which reads the rows of all its neighbours */
     MAX_MIRROR_LOOKUPS = 64 /* in one row, so that a dense row costs no more than a long one */
 };
 
-/* A diagonal entry this small against its row is what rounding has left of a zero. */
-static const double NEGLIGIBLE_DIAGONAL = 1e-12;
 /* A row sum counts as negative below -|a_ii| times this, which a file's few digits cannot cause. */
 static const double MIN_NEGATIVE_SUM = 1e-4;
 /* With less of an M-matrix's signs than this, no scaling can make A look like diffusion. */
@@ -24,25 +23,11 @@ static double complex entry(const matrix *a, mmk_offset p)
     return a->field == MMK_REAL ? value[p] : value[2 * p] + value[2 * p + 1] * I;
 }
 
-/* Count the zero and the negative entries of the whole diagonal. */
-static void scan_diagonal(mmk_context *ctx, const matrix *a, matrix_traits *t)
+/* The reduced matrix, of which the border does not count. */
+static bool is_border(const presolved_matrix *p, mmk_index i)
 {
-    mmk_index zeros = 0, negative = 0;
-    const double *value = a->value;
-    mmk_offset parts = a->field == MMK_REAL ? 1 : 2;
-#pragma omp parallel for reduction(+ : zeros, negative) num_threads(team_size(ctx, matrix_entries(a) / 4))
-    for (mmk_index i = 0; i < a->rows; i++) {
-        mmk_offset p = matrix_find(a, i, i);
-        /* The row's first and last entries stand for its size, which spares a pass over it. */
-        bool zero =
-            p < 0 || matrix_magnitude(a, p) <=
-                         NEGLIGIBLE_DIAGONAL * fmin(matrix_magnitude(a, a->start[i]),
-                                                    matrix_magnitude(a, a->start[i + 1] - 1));
-        zeros += zero;
-        negative += !zero && value[parts * p] <= 0;
-    }
-    t->zero_diagonals = zeros;
-    t->negative_diagonals = negative;
+    return p->findings.count[ROLE_BORDER] > 0 &&
+           p->findings.role[permuted(p->reduced.kept, i)] == ROLE_BORDER;
 }
 
 /* (|a_ii| / |a_jj|)^power, which takes column j to the scale of row i's own unknown. */
@@ -53,8 +38,11 @@ static double relative_scale(const matrix *a, mmk_index j, double own_diagonal, 
 
 /* Add row i of A D^-power to the sums in t. Returns false, and adds nothing, if the row has no
  * nonzero off the diagonal. */
-static bool add_row(const matrix *a, mmk_index i, double power, matrix_traits *t)
+static bool add_row(const presolved_matrix *given, mmk_index i, double power, matrix_traits *t)
 {
+    const matrix *a = &given->reduced.a;
+    if (is_border(given, i))
+        return false;
     mmk_offset at = matrix_find(a, i, i);
     double diagonal = at < 0 ? 0 : matrix_magnitude(a, at);
     double complex sign = diagonal > 0 ? conj(entry(a, at)) / diagonal : 0; /* sign a_ii > 0 */
@@ -63,7 +51,7 @@ static bool add_row(const matrix *a, mmk_index i, double power, matrix_traits *t
     double complex sum = diagonal;
     int lookups = 0, mirrored = 0, length = diagonal > 0;
     for (mmk_offset p = a->start[i]; p < a->start[i + 1]; p++) {
-        if (p == at || matrix_is_zero(a, p))
+        if (p == at || matrix_is_zero(a, p) || is_border(given, a->index[p]))
             continue;
         double factor = relative_scale(a, a->index[p], diagonal, power);
         double complex a_ij = entry(a, p) * sign * factor;
@@ -93,15 +81,16 @@ static bool add_row(const matrix *a, mmk_index i, double power, matrix_traits *t
 }
 
 /* The means for A D^-power, over a stratified sample: one random row from each equal stretch. */
-static matrix_traits sample(const matrix *a, double power)
+static matrix_traits sample(const presolved_matrix *given, double power)
 {
+    const matrix *a = &given->reduced.a;
     matrix_traits t = {0};
     int stretches = a->rows < SAMPLE_ROWS ? a->rows : SAMPLE_ROWS, rows = 0;
     uint64_t seed = 0;
     for (int64_t k = 0; k < stretches; k++) {
         mmk_index first = (mmk_index)(k * a->rows / stretches);
         mmk_index end = (mmk_index)((k + 1) * a->rows / stretches);
-        rows += add_row(a, first + random_below(&seed, end - first), power, &t);
+        rows += add_row(given, first + random_below(&seed, end - first), power, &t);
     }
     if (rows == 0) /* as far as the sample shows, A is diagonal */
         return (matrix_traits){
@@ -115,26 +104,52 @@ static matrix_traits sample(const matrix *a, double power)
     return t;
 }
 
-matrix_traits traits_measure(mmk_context *ctx, const precond_setup *setup)
+/* Of a sample of the rows that are no constraints, find the shares that touch a constraint, and
+ * that touch another such row. */
+static void sample_primal_rows(const matrix *a, matrix_traits *t)
 {
-    const matrix *a = setup->a;
-    matrix_traits t = sample(a, 0);
-    scan_diagonal(ctx, a, &t);
+    int rows = 0, constrained = 0, coupled = 0;
+    for (int64_t k = 0; k < PRIMAL_SAMPLES; k++) {
+        mmk_index i = (mmk_index)(a->rows * fmod((double)(k + 1) * GOLDEN_RATIO, 1));
+        if (is_constraint_row(a, i) || is_lone_diagonal(a, i))
+            continue;
+        bool touches[2] = {false, false};
+        mmk_offset stride = (a->start[i + 1] - a->start[i]) / MAX_MIRROR_LOOKUPS / 4 + 1;
+        for (mmk_offset p = a->start[i]; p < a->start[i + 1] && !(touches[0] && touches[1]);
+             p += stride)
+            if (a->index[p] != i && !matrix_is_zero(a, p))
+                touches[is_constraint_row(a, a->index[p])] = true;
+        rows++;
+        coupled += touches[0];
+        constrained += touches[1];
+    }
+    t->constrained_share = rows ? (double)constrained / rows : 0;
+    t->coupled_share = rows ? (double)coupled / rows : 0;
+}
+
+matrix_traits traits_measure(const presolved_matrix *p, const node_layout *nodes)
+{
+    const matrix *a = &p->reduced.a;
+    const presolve_findings *f = &p->findings;
+    matrix_traits t = sample(p, 0);
 
     /* Scaling the unknowns of a diffusion operator hides that its rows sum to zero. The diagonal
      * may tell the scaling, so try A D^-1/2 and A D^-1, and keep whichever halves the row sums. */
     for (int halves = 1; halves <= 2; halves++) {
-        if (t.zero_diagonals > 0 || !(t.m_matrix_share > MIN_M_MATRIX_SHARE_TO_RESCALE) ||
+        if (f->zero_diagonals > 0 || !(t.m_matrix_share > MIN_M_MATRIX_SHARE_TO_RESCALE) ||
             a->rows <= MIN_ROWS_TO_RESCALE)
             break;
-        matrix_traits scaled = sample(a, 0.5 * halves);
-        if (scaled.row_sum_share < 0.5 * t.row_sum_share) {
-            scaled.negative_diagonals = t.negative_diagonals;
+        matrix_traits scaled = sample(p, 0.5 * halves);
+        if (scaled.row_sum_share < 0.5 * t.row_sum_share)
             t = scaled;
-        }
     }
 
-    t.hermitian = traits_have_symmetric_pattern(&t) && precond_matrix_is_hermitian(ctx, setup);
+    t.hermitian = findings_are_hermitian(f, a->field);
+    t.zero_diagonals = f->zero_diagonals;
+    t.negative_diagonals = f->negative_diagonals;
+    t.node_size = nodes->size;
+    if (t.zero_diagonals > 0 && a->rows > MIN_ROWS_TO_RESCALE)
+        sample_primal_rows(a, &t);
     return t;
 }
 

@@ -4,11 +4,14 @@
 
 #include "base/text.h"
 #include "precond/precond.h"
+#include "presolve/nodes.h"
 
 typedef struct {
     bool hermitian;
     mmk_index zero_diagonals;     /* diagonal entries that are zero, or negligible in their row */
     mmk_index negative_diagonals; /* other diagonal entries whose real part is not positive */
+    int node_size;      /* the unknowns of a node, if they are coupled as in elasticity; or 0 */
+    bool has_near_null; /* the user has given near-null vectors */
 
     /* The rest are means over a sample of the rows. They are those of A D^-1/2 or A D^-1, where
      * D = diag(A), if that matrix's rows come far nearer to summing to zero. Below, w_i is the
@@ -20,6 +23,10 @@ typedef struct {
     double largest_share;     /* max_j |a_ij| / w_i */
     double row_sum_share;     /* |sum_j a_ij| / w_i; 0 if the constants are in the null space */
     double negative_row_sums; /* share of the rows with Re sum_j a_ij < 0, as in -Laplace - k^2 */
+
+    /* For a large saddle point, of the rows that are no constraints: */
+    double constrained_share; /* those that touch a constraint; all in a flow, few in a tied body */
+    double coupled_share;     /* those that touch each other; none if that block is diagonal */
 } matrix_traits;
 
 /* Whether A is Hermitian with a positive diagonal, as every positive definite matrix is. */
@@ -34,8 +41,9 @@ static inline bool traits_have_symmetric_pattern(const matrix_traits *t)
     return t->pattern_symmetry > 0.5;
 }
 
-/* Measure setup->a. The sample is seeded, so the traits depend on the matrix alone. */
-matrix_traits traits_measure(mmk_context *ctx, const precond_setup *setup);
+/* Measure what presolve has left, without its border. The sample is seeded, so the traits depend on
+ * the matrix alone. */
+matrix_traits traits_measure(const presolved_matrix *p, const node_layout *nodes);
 
 /* Append the traits in words, for -v and the report. */
 void traits_describe(text *out, const matrix_traits *t);

@@ -10,6 +10,8 @@
 #include "inspect/page.h"
 #include "io/bytes/sink.h"
 #include "io/formats/header.h"
+#include "precond/precondition.h"
+#include "solve/setup/null_space.h"
 
 const option describe_option_table[] = {
     {"json", OPT_FLAG, offsetof(describe_options, json), .help = "write JSON"},
@@ -149,7 +151,21 @@ static mmk_status describe_history(mmk_context *ctx, page *p)
     return MMK_OK;
 }
 
-/* The first method that auto would try, for one right-hand side. */
+static mmk_status describe_presolve(mmk_context *ctx, page *p, presolve_summary found)
+{
+    null_space null = {0};
+    TRY(null_space_find(ctx, &p->memory, &p->a, &null));
+    found.floating = null.right.count - null.right.empty;
+    presolve_as_json(&p->j, &found);
+    text words = {0};
+    presolve_describe(&words, &found, "; ");
+    LINE(p, "presolve", "%s", text_string(&words));
+    bool failed = words.failed;
+    text_free(&words);
+    return failed ? OUT_OF_MEMORY(ctx) : MMK_OK;
+}
+
+/* What presolve finds, and the first method that auto would try for one right-hand side. */
 static mmk_status describe_choice(mmk_context *ctx, page *p)
 {
     if (p->a.rows != p->a.cols || p->a.rows == 0)
@@ -158,7 +174,11 @@ static mmk_status describe_choice(mmk_context *ctx, page *p)
     plan first;
     TRY(spec_parse(ctx, &p->memory, "auto", &wanted));
     auto_problem problem = {{&p->a, p->stream->symmetry, .few_solves = true}, wanted, .columns = 1};
-    TRY(auto_first_choice(ctx, problem, false, &first));
+    presolve_summary found;
+    setup_from_stream(p->stream, &problem.setup);
+    problem.setup.origin.near_null = stream_matrix(p->stream, "near-null");
+    TRY(auto_first_choice(ctx, problem, false, &first, &found));
+    TRY(describe_presolve(ctx, p, found));
     if (!first.candidate)
         return MMK_OK;
     json_open(&p->j, "auto", '{');

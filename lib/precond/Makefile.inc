@@ -1,4 +1,5 @@
 plain_sources += \
+    lib/precond/amg_nodal.c lib/precond/amg_nodal.h \
     lib/precond/filters.c lib/precond/filters.h \
     lib/precond/method.h \
     lib/precond/precond.c lib/precond/precond.h \

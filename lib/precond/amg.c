@@ -2,20 +2,26 @@
 #include "precond/amg.h"
 
 #include "multigrid/cycle.h"
+#include "precond/amg_nodal.h"
+#include "presolve/nodes.h"
 
-static const option amg_options[] = {
-    {"smoother", OPT_CHOICE, offsetof(multigrid_options, smoother), "gauss-seidel|jacobi",
+static const option options[] = {
+    {"smoother", OPT_CHOICE, offsetof(amg_options, grids.smoother), "gauss-seidel|jacobi",
      "gauss-seidel", .help = "the relaxation on each level"},
-    {"sweeps", OPT_INTEGER, offsetof(multigrid_options, sweeps), "N", "1", .min = 1, .max = 100,
+    {"sweeps", OPT_INTEGER, offsetof(amg_options, grids.sweeps), "N", "1", .min = 1, .max = 100,
      .help = "its steps before the coarse correction, and after"},
-    {"omega", OPT_REAL, offsetof(multigrid_options, omega), "W", .min = 1e-6, .max = 2,
+    {"omega", OPT_REAL, offsetof(amg_options, grids.omega), "W", .min = 1e-6, .max = 2,
      .help = "its weight (default: a safe one for each row)"},
-    {"cycle", OPT_CHOICE, offsetof(multigrid_options, cycle), "v|w", "v",
-     .help = "visit each coarser level once or twice"},
-    {"strength", OPT_REAL, offsetof(multigrid_options, theta), "T", "0.25", .max = 0.99,
+    {"cycle", OPT_CHOICE, offsetof(amg_options, grids.cycle), "v|w",
+     .help = "visit each coarser level once or twice (default: v, but w for a system)"},
+    {"strength", OPT_REAL, offsetof(amg_options, grids.theta), "T", "0.25", .max = 0.99,
      .help = "a coupling is strong above this share of its row's strongest"},
-    {"coarsest", OPT_INTEGER, offsetof(multigrid_options, coarsest), "N", "100", .min = 1,
+    {"coarsest", OPT_INTEGER, offsetof(amg_options, grids.coarsest), "N", "100", .min = 1,
      .max = MAX_INVERSE_ORDER, .help = "invert a level of at most this many unknowns"},
+    {"block", OPT_INTEGER, offsetof(amg_options, block), "B", .min = 1, .max = MAX_NODE,
+     .help = "the unknowns of a node (default: as the coordinates or the matrix show)"},
+    {"adaptive", OPT_CHOICE, offsetof(amg_options, adaptive), "no|auto|yes",
+     .help = "find a system's missing near-null vectors from the slow error (default: auto)"},
     {0}};
 
 /* Order and scale A into B, which the caller frees, and build the hierarchy for B. */
@@ -93,7 +99,19 @@ static mmk_status make(mmk_context *ctx, const precond_setup *setup, const multi
 
 static mmk_status make_cycle(mmk_context *ctx, const precond_setup *setup, precond *m)
 {
-    return make(ctx, setup, m->spec->options, false, m);
+    if (setup->stored && amg_nodal_is_stored(setup))
+        return amg_nodal_load(ctx, setup, m);
+    bool built = false;
+    if (!setup->stored)
+        TRY(amg_nodal_build(ctx, setup, m, &built));
+    if (built)
+        return MMK_OK;
+
+    amg_options *o = precond_own_options(setup->memory, m);
+    if (!o)
+        return OUT_OF_MEMORY(ctx);
+    o->grids.cycle = o->grids.cycle == OPT_UNSET ? V_CYCLE : o->grids.cycle;
+    return make(ctx, setup, &o->grids, false, m);
 }
 
 static void apply(mmk_context *ctx, const precond *m, void *x)
@@ -117,8 +135,8 @@ static void report(const precond *m, double nonzeros, json *j)
 const precond_method TYPED(amg_method) = {
     .name = "amg",
     .summary = "smoothed aggregation multigrid, for elliptic problems",
-    .options = amg_options,
-    .options_size = sizeof(multigrid_options),
+    .options = options,
+    .options_size = sizeof(amg_options),
     .build = make_cycle,
     .load = make_cycle,
     .save = amg_save,
@@ -129,9 +147,9 @@ const precond_method TYPED(amg_method) = {
 mmk_status amg_make_correction(mmk_context *ctx, const precond_setup *setup, precond *m)
 {
     /* With a V-cycle, the iterations of the Schwarz method grow with the size of the problem. */
-    multigrid_options usual;
-    options_set_defaults(amg_options, &usual);
-    usual.cycle = W_CYCLE;
+    amg_options usual;
+    options_set_defaults(options, &usual);
+    usual.grids.cycle = W_CYCLE;
     *m = (precond){.method = &TYPED(amg_method), .n = setup->a->rows};
-    return make(ctx, setup, &usual, true, m);
+    return make(ctx, setup, &usual.grids, true, m);
 }

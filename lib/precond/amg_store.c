@@ -7,21 +7,8 @@
  *     Q        the transpose of the restriction, where that is not P */
 #include "precond/amg_store.h"
 
-#include <stdio.h>
-
 #include "precond/store.h"
 #include "stream/validate.h"
-
-typedef struct {
-    char text[24];
-} piece_name;
-
-static piece_name piece(const char *kind, int level)
-{
-    piece_name name;
-    snprintf(name.text, sizeof name.text, "%s.%d", kind, level + 1);
-    return name;
-}
 
 static mmk_status save_prolongation(mmk_context *ctx, mmk_stream *s, const char *node,
                                     piece_name name, const prolongation *p)
@@ -36,14 +23,15 @@ static mmk_status save_level(mmk_context *ctx, mmk_stream *s, const char *node, 
 {
     const grid_level *l = g->levels[k];
     if (k > 0)
-        TRY(store_matrix(ctx, s, node, piece("A", k).text, &l->a, false));
+        TRY(store_matrix(ctx, s, node, level_piece("A", k).text, &l->a, false));
     if (l->inverse.value)
-        return store_matrix(ctx, s, node, piece("inverse", k).text, &l->inverse, false);
-    TRY(store_column(ctx, s, node, piece("E", k).text, SCALAR_FIELD, l->n, l->smoother.pivot));
+        return store_matrix(ctx, s, node, level_piece("inverse", k).text, &l->inverse, false);
+    TRY(store_column(ctx, s, node, level_piece("E", k).text, SCALAR_FIELD, l->n,
+                     l->smoother.pivot));
     if (k + 1 == g->count)
         return MMK_OK;
-    TRY(save_prolongation(ctx, s, node, piece("P", k), &l->p));
-    return l->q.weights ? save_prolongation(ctx, s, node, piece("Q", k), &l->q) : MMK_OK;
+    TRY(save_prolongation(ctx, s, node, level_piece("P", k), &l->p));
+    return l->q.weights ? save_prolongation(ctx, s, node, level_piece("Q", k), &l->q) : MMK_OK;
 }
 
 mmk_status amg_save(mmk_context *ctx, const precond *m, mmk_stream *s, const char *name)
@@ -108,10 +96,10 @@ static mmk_status load_weights(mmk_context *ctx, const precond_setup *setup, pie
 static mmk_status load_prolongation(mmk_context *ctx, const precond_setup *setup, int k,
                                     grid_level *l)
 {
-    mmk_index cols = stored_piece(setup, piece("P", k).text)->data.cols;
-    TRY(load_weights(ctx, setup, piece("P", k), l->n, cols, &l->p));
-    if (stored_piece(setup, piece("Q", k).text))
-        TRY(load_weights(ctx, setup, piece("Q", k), l->n, cols, &l->q));
+    mmk_index cols = stored_piece(setup, level_piece("P", k).text)->data.cols;
+    TRY(load_weights(ctx, setup, level_piece("P", k), l->n, cols, &l->p));
+    if (stored_piece(setup, level_piece("Q", k).text))
+        TRY(load_weights(ctx, setup, level_piece("Q", k), l->n, cols, &l->q));
     return restriction_from_transpose(ctx, setup->memory, l->q.weights ? &l->q : &l->p, &l->r);
 }
 
@@ -122,7 +110,7 @@ static mmk_status load_smoothed(mmk_context *ctx, const precond_setup *setup, co
     int k = g->count;
     precond_setup level = shaped_like(setup, a);
     void *pivot;
-    TRY(load_diagonal(ctx, &level, piece("E", k).text, &pivot));
+    TRY(load_diagonal(ctx, &level, level_piece("E", k).text, &pivot));
     scalar *diagonal = ARENA_NEW(setup->memory, a->rows, scalar);
     if (!diagonal)
         return OUT_OF_MEMORY(ctx);
@@ -131,7 +119,7 @@ static mmk_status load_smoothed(mmk_context *ctx, const precond_setup *setup, co
                             ? multigrid_add_level(ctx, setup->memory, a, diagonal, g)
                             : MMK_BREAKDOWN;
     if (status == MMK_BREAKDOWN)
-        return store_damaged(ctx, setup, k > 0 ? piece("A", k).text : NULL);
+        return store_damaged(ctx, setup, k > 0 ? level_piece("A", k).text : NULL);
     TRY(status);
     return smoother_set_pivots(ctx, setup->memory, pivot, &g->levels[k]->smoother);
 }
@@ -146,9 +134,9 @@ static mmk_status load_level(mmk_context *ctx, const precond_setup *setup, const
     mmk_index n = k == 0 ? b->rows : g->levels[k - 1]->p.cols;
     matrix a = *b, inverse;
     if (k > 0)
-        TRY(load_matrix(ctx, setup, piece("A", k), SCALAR_FIELD, n, n, &a));
+        TRY(load_matrix(ctx, setup, level_piece("A", k), SCALAR_FIELD, n, n, &a));
 
-    TRY(load_shaped(ctx, setup, piece("inverse", k).text, SCALAR_FIELD, n, n, &inverse));
+    TRY(load_shaped(ctx, setup, level_piece("inverse", k).text, SCALAR_FIELD, n, n, &inverse));
     if (!inverse.value)
         return load_smoothed(ctx, setup, &a, g);
     TRY(multigrid_add_level(ctx, setup->memory, &a, NULL, g));
@@ -164,11 +152,11 @@ mmk_status amg_load_levels(mmk_context *ctx, const precond_setup *setup, const m
         TRY(load_level(ctx, setup, b, g));
 
         /* A further level needs both a P here and an A there, and cannot follow an inverse. */
-        bool linked = stored_piece(setup, piece("P", k).text);
-        if (!linked && !stored_piece(setup, piece("A", k + 1).text))
+        bool linked = stored_piece(setup, level_piece("P", k).text);
+        if (!linked && !stored_piece(setup, level_piece("A", k + 1).text))
             return MMK_OK;
         if (!linked || g->levels[k]->inverse.value || g->count == MAX_GRID_LEVELS)
-            return store_damaged(ctx, setup, piece("P", k).text);
+            return store_damaged(ctx, setup, level_piece("P", k).text);
         TRY(load_prolongation(ctx, setup, k, g->levels[k]));
     }
 }

@@ -94,8 +94,8 @@ static mmk_status find_purpose(mmk_context *ctx, const precond_setup *setup, con
 {
     const direct_options *o = m->spec->options;
     /* The inertia of P A Q is A's only if P = Q^T. */
-    bool wants_inertia =
-        setup->is_root && permutations_agree(m->n, setup->row_names, setup->column_names);
+    bool wants_inertia = setup->is_root && !setup->is_part &&
+                         permutations_agree(m->n, setup->row_names, setup->column_names);
     *p = (direct_purpose){o->backend == OPT_UNSET ? BACKEND_AUTO : (backend_kind)o->backend,
                           o->precision == OPT_UNSET ? PRECISION_AUTO
                                                     : (factor_precision)o->precision,
@@ -200,7 +200,7 @@ static mmk_status load(mmk_context *ctx, const precond_setup *setup, precond *m)
                               .has_inertia = f->lu.hermitian && o->precision != PRECISION_SINGLE,
                               .inertia = {m->n}};
     TRY(load_inertia(ctx, setup, &f->facts));
-    f->facts.has_inertia = f->facts.has_inertia && setup->columns > 0 &&
+    f->facts.has_inertia = f->facts.has_inertia && setup->columns > 0 && !setup->is_part &&
                            permutations_agree(m->n, setup->row_names, setup->column_names);
     set_properties(f, m);
     return MMK_OK;

@@ -11,6 +11,8 @@
 #include "base/options.h"
 #include "order/fill.h"
 #include "precond/variable_map.h"
+#include "presolve/origin.h"
+#include "presolve/reduce.h"
 #include "stream/stream.h"
 
 /* No method nests more than two others: saddle has one for A and one for the Schur complement. */
@@ -22,7 +24,8 @@ typedef struct precond_method precond_method;
 typedef struct spec {
     const precond_method *const *method; /* the real one, then the complex one */
     void *options;                       /* the struct that the method's option table describes */
-    int scale; /* a method of mmscale to apply first, or OPT_UNSET; every spec takes this key */
+    int scale;    /* a method of mmscale to apply first, or OPT_UNSET; every spec takes this key */
+    int presolve; /* likewise: whether to presolve before that, or OPT_UNSET for no */
     struct spec *nested[MAX_NESTED]; /* one for each of the method's nested keys, or NULL */
 } spec;
 
@@ -52,6 +55,9 @@ typedef enum { WANT_ANY, WANT_SYMMETRIC, WANT_DEFINITE } precond_want;
 
 /* Work that the automatic choice has done already, and a limit that it sets. Any may be zero. */
 typedef struct {
+    const node_layout *nodes; /* of the whole matrix */
+    /* For a spec with presolve=yes. The hints below are then for the reduced matrix. */
+    const presolved_matrix *presolved;
     const mmk_stream *matched;     /* A after scale=product, for a spec that has that key */
     const fill_estimate *estimate; /* from fill_by_amd(): of that matrix, or else of A */
     /* If this is set, an incomplete factorisation makes only one attempt, and fails once it has
@@ -66,12 +72,18 @@ typedef struct {
     const mmk_stream *structure; /* holds A's blocks, cover and so on; may be NULL */
     /* For messages: the user's number of each row and column of A. NULL is the identity. */
     const mmk_index *row_names, *column_names;
+    /* The whole problem, if A's unknowns are some of its own; and the scalings that have made A
+     * from it, by the user's numbers. */
+    problem_origin origin;
+    const double *row_scale, *col_scale;
+    bool is_part;        /* presolve has removed some of the root's unknowns, or negated rows */
     bool block;          /* A is a diagonal block of a larger matrix, so it may well be singular */
     bool ordered;        /* a filter has chosen the order of A's unknowns */
     bool blocks_ordered; /* it has also chosen their order inside each block */
     bool few_solves;     /* a quick set-up matters more than a quick apply() */
     bool is_root;        /* the node is not nested in another */
     int columns;         /* the right-hand sides of the solve whose own matrix A is; or 0 */
+    double outer_solves; /* for a nested node: its parent's expected_solves(), or 0 */
     mmk_index nullity;   /* null vectors that the solve knows of, and will itself report */
     double memory_cap;   /* bytes for the whole process, or 0 for all that it is allowed */
     precond_hints hints;
@@ -83,6 +95,23 @@ typedef struct {
     const mmk_stream *stored;
     const char *name;
 } precond_setup;
+
+/* The solves that a set-up should plan for. A stored preconditioner is taken to serve many. */
+static inline double expected_solves(const precond_setup *setup)
+{
+    enum { MANY_SOLVES = 20 };
+    if (setup->outer_solves > 0)
+        return setup->outer_solves;
+    return setup->columns > 0 ? setup->columns : setup->few_solves ? 1 : MANY_SOLVES;
+}
+
+/* The unknowns that presolve has eliminated. While x satisfies their rows, so does x + M^-1 r, and
+ * a Krylov method in effect works on the reduced matrix alone. */
+typedef struct {
+    mmk_index count, *row, *column; /* of the pivots, in the order of their use */
+    const double *sign;             /* of each row in the reduced matrix; NULL if none is negated */
+    bool hermitian, positive_diagonal; /* of the reduced matrix */
+} elimination;
 
 typedef struct {
     mmk_index count;
@@ -98,7 +127,8 @@ typedef struct precond {
     /* From the caller's variables to those of apply(). A method sets this to its own permutations
      * and scalings, and `prepared` is then composed with it. */
     variable_map map;
-    void *state; /* the method's own */
+    void *state;                   /* the method's own */
+    const elimination *eliminated; /* or NULL; if set, `symmetric` speaks of the reduced matrix */
 
     /* Properties of M, which the method sets. */
     mmk_offset entries; /* stored numbers, or -1 if unknown */

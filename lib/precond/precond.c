@@ -40,6 +40,18 @@ static const void *copy_attachment(mmk_context *ctx, arena *memory, const mmk_st
     return copy.value;
 }
 
+/* The scaling `before`, by the user's numbers, times `factor`, by those of the set-up's matrix. */
+static const double *compose_user_scaling(const precond_setup *setup, const mmk_index *names,
+                                          const double *before, const double *factor)
+{
+    if (!setup->origin.a || !factor)
+        return before;
+    double *after = ARENA_ZEROED(setup->memory, setup->origin.a->rows, double);
+    for (mmk_index i = 0; after && i < setup->a->rows; i++)
+        after[permuted(names, i)] = factor[i] * (before ? before[permuted(names, i)] : 1);
+    return after;
+}
+
 /* Build the method on the body of `scratch`, which is A as filters have scaled and permuted it. */
 static mmk_status build_prepared(mmk_context *ctx, const precond_setup *setup, precond *m,
                                  const mmk_stream *scratch)
@@ -52,11 +64,15 @@ static mmk_status build_prepared(mmk_context *ctx, const precond_setup *setup, p
     variable_map names = variable_map_compose(
         memory, m->n, &(variable_map){.from = setup->row_names, .to = setup->column_names},
         &(variable_map){.from = m->prepared.row_perm, .to = m->prepared.col_perm});
-    if (memory->failed)
-        return OUT_OF_MEMORY(ctx);
 
     /* The method sees that matrix, with only those facts about A that still hold for it. */
     precond_setup inner = *setup;
+    inner.row_scale =
+        compose_user_scaling(setup, setup->row_names, setup->row_scale, m->prepared.row_scale);
+    inner.col_scale =
+        compose_user_scaling(setup, setup->column_names, setup->col_scale, m->prepared.col_scale);
+    if (memory->failed)
+        return OUT_OF_MEMORY(ctx);
     inner.a = &scratch->body;
     inner.symmetry = scratch->symmetry;
     inner.structure = scratch;
@@ -80,6 +96,8 @@ mmk_status precond_build(mmk_context *ctx, const spec *wanted, const precond_set
     }
 
     TRY(precond_new_node(ctx, wanted, setup, m));
+    if (wanted->presolve > 0)
+        return presolve_methods[setup->a->field == MMK_COMPLEX]->build(ctx, setup, *m);
     if (wanted->scale == OPT_UNSET &&
         !precond_lacks_structure(setup->structure, (*m)->method->needs)) {
         /* The method can take A as it is. */
@@ -102,7 +120,17 @@ mmk_status precond_build(mmk_context *ctx, const spec *wanted, const precond_set
 bool precond_matrix_is_hermitian(mmk_context *ctx, const precond_setup *setup)
 {
     symmetry_kind kind = setup->a->field == MMK_REAL ? SYMMETRY_SYMMETRIC : SYMMETRY_HERMITIAN;
-    return setup->symmetry == kind || matrix_is_hermitian(ctx, setup->a, SYMMETRY_TOLERANCE);
+    if (setup->symmetry == kind)
+        return true;
+
+    /* Presolve's test is the quicker, and every method must agree with it. The other needs no
+     * memory, and copes with any scaling. */
+    arena scratch = {0};
+    presolve_findings f;
+    mmk_status status = presolve_survey(ctx, &scratch, setup->a, SYMMETRY_GENERAL, true, &f);
+    arena_free(&scratch);
+    return (status == MMK_OK && f.symmetry == kind) ||
+           matrix_is_hermitian(ctx, setup->a, SYMMETRY_TOLERANCE);
 }
 
 mmk_status precond_require_definite(mmk_context *ctx, const precond_setup *setup, const char *name,

@@ -1,11 +1,14 @@
 #include "precond/precondition.h"
 
 #include "dense/blas.h"
+#include "io/formats/read.h"
 #include "precond/store.h"
+#include "presolve/nodes.h"
 #include "scale/matching.h"
 #include "sparse/permute.h"
 
-const option precondition_option_table[] = {PRECOND_OPTION(precondition_options), {0}};
+const option precondition_option_table[] = {
+    PRECOND_OPTION(precondition_options), GEOMETRY_OPTIONS(precondition_options), {0}};
 
 mmk_status spec_check(mmk_context *ctx, const char *words)
 {
@@ -138,6 +141,55 @@ void setup_from_stream(const mmk_stream *s, precond_setup *setup)
     find_ordering(s, setup);
     setup->row_names = stream_values(s, "row-perm");
     setup->column_names = stream_values(s, "col-perm");
+
+    problem_origin *origin = &setup->origin;
+    origin->a = setup->a;
+    origin->made = stream_transformation(s);
+    setup->row_scale = origin->made.row_scale;
+    setup->col_scale = origin->made.col_scale;
+}
+
+mmk_status setup_take_geometry(mmk_context *ctx, const mmk_stream *s, precond_setup *setup)
+{
+    problem_origin *origin = &setup->origin;
+    if (origin->coordinates || origin->near_null)
+        return MMK_OK;
+    origin->coordinates_name = "the attachment coordinates";
+    if ((origin->coordinates = stream_matrix(s, "coordinates")))
+        TRY(check_coordinates(ctx, origin->coordinates_name, origin->coordinates, setup->a->rows));
+    if ((origin->near_null = stream_matrix(s, "near-null")))
+        TRY(check_near_null(ctx, "the attachment near-null", origin->near_null, setup->a->rows));
+    return MMK_OK;
+}
+
+mmk_status geometry_read(mmk_context *ctx, arena *memory, const char *coordinates,
+                         const char *near_null, precond_setup *setup)
+{
+    problem_origin *origin = &setup->origin;
+    matrix read = {0}, *kept = ARENA_NEW(memory, 2, matrix);
+    mmk_status status = kept ? MMK_OK : OUT_OF_MEMORY(ctx);
+    for (int k = 0; status == MMK_OK && k < 2; k++) {
+        if (!(k ? near_null : coordinates))
+            continue;
+        status = k ? read_near_null(ctx, near_null, setup->a->rows, &read)
+                   : read_coordinates(ctx, coordinates, setup->a->rows, &read);
+        if (status == MMK_OK)
+            status = matrix_copy(ctx, memory, &read, MMK_REAL, &kept[k]);
+        matrix_free(&read);
+        *(k ? &origin->near_null : &origin->coordinates) = &kept[k];
+    }
+    TRY(status);
+    if (!coordinates)
+        return MMK_OK;
+
+    /* Coordinates that do not fit are refused, whether or not the method will use them. */
+    arena scratch = {0};
+    node_layout nodes;
+    if (!(origin->coordinates_name = arena_string(memory, coordinates)))
+        return OUT_OF_MEMORY(ctx);
+    status = nodes_find(ctx, &scratch, origin, 0, &nodes);
+    arena_free(&scratch);
+    return status;
 }
 
 mmk_status precond_build_splitting(mmk_context *ctx, const spec *wanted, const precond_setup *setup,
@@ -156,6 +208,7 @@ mmk_status stream_preconditioner(mmk_context *ctx, const mmk_stream *s, const ch
 {
     setup_from_stream(s, &setup);
     setup.is_root = true;
+    TRY(setup_take_geometry(ctx, s, &setup));
     /* A threaded BLAS would round differently for each number of threads. */
     int blas_threads = blas_set_threads(1);
     mmk_status status = build_or_load(ctx, s, words, &setup, m);
@@ -181,12 +234,16 @@ mmk_status mmk_precondition(mmk_context *ctx, mmk_stream *stream, const char *co
         stream_drop(ctx, stream, "precond", "the new one replaces");
     precond *m;
     precond_setup setup = {.a = &stream->body, .use = USE_STORE, .memory = &stream->stored};
+    setup_from_stream(stream, &setup);
+    TRY(geometry_read(ctx, setup.memory, o.coordinates, o.near_null, &setup));
     TRY(stream_preconditioner(ctx, stream, o.precond, setup, &m));
     if (!keeps_stored)
         TRY(precond_save(ctx, m, stream, "precond"));
 
     /* The history records the spec with its defaults filled in. */
     o.precond = stream_attachment(stream, "precond")->label;
+    o.coordinates = o.coordinates ? "FILE" : NULL;
+    o.near_null = o.near_null ? "FILE" : NULL;
     log_message(ctx, MMK_DETAIL, "%s stores %.0f numbers", o.precond, (double)m->entries);
     return stream_record(ctx, stream, "mmprecond", precondition_option_table, &o);
 }

@@ -14,8 +14,17 @@
                     "structure suggests, else auto)"                                               \
     }
 
+/* Likewise for the members `coordinates` and `near_null`. */
+#define GEOMETRY_OPTIONS(type)                                                                     \
+    {"coordinates", OPT_TEXT, offsetof(type, coordinates), "FILE",                                 \
+     .help = "the nodes of an elastic body, one to a row, for its rigid-body modes"},              \
+    {                                                                                              \
+        "near-null", OPT_TEXT, offsetof(type, near_null), "FILE",                                  \
+            .help = "vectors that A takes nearly to zero, one to a column, for multigrid"          \
+    }
+
 typedef struct {
-    const char *precond;
+    const char *precond, *coordinates, *near_null;
 } precondition_options;
 
 extern const option precondition_option_table[];
@@ -36,6 +45,14 @@ mmk_status stream_preconditioner(mmk_context *ctx, const mmk_stream *s, const ch
 /* Fill in what the stream knows of its body: the symmetry, the structure, whether it has been
  * ordered, and the user's numbering. The setup then borrows from the stream. */
 void setup_from_stream(const mmk_stream *s, precond_setup *setup);
+
+/* After that: take the stream's coordinates and near-null vectors, unless the set-up has either. */
+mmk_status setup_take_geometry(mmk_context *ctx, const mmk_stream *s, precond_setup *setup);
+
+/* Or read them from these files, either of which may be NULL, into `memory`. Fails with
+ * MMK_BAD_INPUT if they do not fit the matrix. */
+mmk_status geometry_read(mmk_context *ctx, arena *memory, const char *coordinates,
+                         const char *near_null, precond_setup *setup);
 
 /* precond_build() for a splitting F of a saddle point's block A, where F is not nested in another
  * method. It warns of any repairs. */

@@ -29,8 +29,11 @@
 #define DECLARE(name) extern const precond_method name##_method_real, name##_method_complex;
 METHODS(DECLARE)
 
+DECLARE(presolve)
+
 #define TWINS(name) {&name##_method_real, &name##_method_complex},
 const precond_method *const method_registry[][2] = {METHODS(TWINS){NULL, NULL}};
+const precond_method *const presolve_methods[2] = {&presolve_method_real, &presolve_method_complex};
 
 const precond_method *const *method_find(const char *name, size_t length)
 {

@@ -11,9 +11,12 @@ enum { MAX_SPEC_LENGTH = 4096 };
 /* Its address marks a nested method that has been given keys, but no name so far. */
 static const char UNNAMED[] = "?";
 
-const option spec_option_table[] = {{"scale", OPT_CHOICE, offsetof(spec, scale), SCALE_METHODS,
-                                     .help = "build on the matrix as mmscale would leave it"},
-                                    {0}};
+const option spec_option_table[] = {
+    {"scale", OPT_CHOICE, offsetof(spec, scale), SCALE_METHODS,
+     .help = "build on the matrix as mmscale would leave it"},
+    {"presolve", OPT_CHOICE, offsetof(spec, presolve), "no|yes",
+     .help = "first remove fixed unknowns, flipped signs and dense rows, as auto does"},
+    {0}};
 
 /* The spec's "key=value" words lie from `first` to `end`, each ending in '\0'. */
 typedef struct {

@@ -7,6 +7,13 @@
 #include "sparse/permute.h"
 #include "stream/validate.h"
 
+piece_name level_piece(const char *kind, int level)
+{
+    piece_name name;
+    snprintf(name.text, sizeof name.text, "%s.%d", kind, level + 1);
+    return name;
+}
+
 mmk_status store_matrix(mmk_context *ctx, mmk_stream *s, const char *node, const char *piece,
                         const matrix *a, bool by_columns)
 {
@@ -172,7 +179,7 @@ bool precond_load_needs_matrix(const precond_setup *setup)
     const attachment *node = stream_attachment(setup->stored, setup->name);
     const precond_method *const *method =
         node && node->label ? method_find(node->label, strcspn(node->label, ",")) : NULL;
-    return method && !method[0]->loads_without_matrix;
+    return method && (!method[0]->loads_without_matrix || stored_piece(setup, "kept"));
 }
 
 /* Load a method that was built on a scaled or permuted A. That matrix is made again by the same
@@ -210,6 +217,9 @@ mmk_status precond_load(mmk_context *ctx, const precond_setup *setup, precond **
     if (!s->method[0]->load)
         return store_damaged(ctx, setup, NULL);
     TRY(precond_new_node(ctx, s, setup, m));
+
+    if (s->presolve > 0)
+        return presolve_methods[setup->a->field == MMK_COMPLEX]->load(ctx, setup, *m);
 
     /* What was done to A before the method saw it, and then the method's own pieces. */
     transformation *t = &(*m)->prepared;

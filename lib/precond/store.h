@@ -18,6 +18,13 @@ mmk_status precond_load(mmk_context *ctx, const precond_setup *setup, precond **
 /* Whether precond_load() will read the entries of setup->a, and not just its shape. */
 bool precond_load_needs_matrix(const precond_setup *setup);
 
+typedef struct {
+    char text[24];
+} piece_name;
+
+/* The name "KIND.k" for a piece of a level, which counts from 0 here and from 1 in the name. */
+piece_name level_piece(const char *kind, int level);
+
 /* For a method's save(). The attachments borrow the arrays. */
 
 /* Attach a matrix as the piece NODE.PIECE; `by_columns` says that `a` holds its transpose. */

@@ -6,29 +6,31 @@
 #include "scale/matching.h"
 #include "solve/report.h"
 
-/* The spec `auto` with its keys, if the user or the stream leaves the choice to it; else NULL. */
-static mmk_status find_auto(mmk_context *ctx, const linear_system *sys, arena *memory,
-                            const spec **auto_spec)
+/* The spec that the user or the stream names; NULL for a stored one, or for the ranks' own. */
+static mmk_status find_spec(mmk_context *ctx, const linear_system *sys, arena *memory,
+                            spec **parsed)
 {
     const char *words = sys->given.precond;
     if (!words && !sys->nearby)
         words = default_spec(sys->stream, method_precond_setup(sys).want);
-    spec *parsed = NULL;
-    if (words)
-        TRY(spec_parse(ctx, memory, words, &parsed));
-    *auto_spec = parsed && parsed->method[0]->choose ? parsed : NULL;
-    return MMK_OK;
+    *parsed = NULL;
+    return words && !sys->ranks ? spec_parse(ctx, memory, words, parsed) : MMK_OK;
 }
 
 mmk_status resolve_settings(mmk_context *ctx, solve_job *job)
 {
     solve_options *o = &job->result->options;
-    TRY(method_check_krylov(ctx, &job->system));
-    if (!job->system.ranks)
-        TRY(find_auto(ctx, &job->system, &job->result->memory, &job->auto_spec));
+    const linear_system *sys = &job->system;
+    spec *wanted;
+    TRY(find_spec(ctx, sys, &job->result->memory, &wanted));
+    job->auto_spec = wanted && wanted->method[0]->choose ? wanted : NULL;
+    bool presolves = wanted
+                         ? wanted->presolve > 0 || (job->auto_spec && wanted->presolve == OPT_UNSET)
+                         : !sys->nearby && stream_attachment(sys->stream, "precond.roles");
+    TRY(method_check_krylov(ctx, sys, presolves));
 
     if (o->stop == OPT_UNSET)
-        o->stop = job->auto_spec ? STOP_SCALED : STOP_TRUE;
+        o->stop = job->auto_spec || presolves ? STOP_SCALED : STOP_TRUE;
     if (o->max_iter == OPT_UNSET && !job->auto_spec)
         o->max_iter = DEFAULT_MAX_STEPS;
     job->step_limit = o->max_iter == OPT_UNSET ? INT_MAX - 1 : o->max_iter;
@@ -69,13 +71,18 @@ static mmk_status start_auto(mmk_context *ctx, solve_job *job)
     auto_problem problem = {method_precond_setup(sys), job->auto_spec, sys->planned_columns,
                             result->options.memory_cap, system_bytes(sys)};
     problem.setup.memory = &result->choice_memory;
-    auto_start(ctx, &problem, &job->automatic);
-    const matrix_traits *traits = &job->automatic.planner.costs.traits;
-    if (traits->hermitian) /* so that no set-up tests it again */
-        sys->symmetry = sys->a.field == MMK_REAL ? SYMMETRY_SYMMETRIC : SYMMETRY_HERMITIAN;
+    setup_from_stream(sys->stream, &problem.setup);
+    TRY(auto_start(ctx, &problem, &job->automatic));
+    const cost_model *costs = &job->automatic.planner.costs;
+    if (costs->traits.hermitian && !costs->found.findings.eliminates) /* no set-up tests it again */
+        sys->symmetry = costs->found.findings.symmetry;
+    result->presolve = costs->found;
 
     text words = {0};
-    traits_describe(&words, traits);
+    presolve_describe(&words, &result->presolve, "; ");
+    log_message(ctx, MMK_DETAIL, "auto: presolve found %s", text_string(&words));
+    text_free(&words);
+    traits_describe(&words, &costs->traits);
     result->traits = words.failed ? NULL : arena_string(&result->choice_memory, words.data);
     text_free(&words);
     if (!result->traits)

@@ -40,6 +40,9 @@ static double microseconds(double seconds)
 
 static void add_attempts(json *j, const solve_result *result)
 {
+    presolve_summary found = result->presolve;
+    found.floating = result->floating;
+    presolve_as_json(j, &found);
     json_string(j, "matrix", result->traits);
     json_open(j, "attempts", '[');
     for (const attempt *a = result->attempts; a < result->attempts + result->attempt_count; a++) {

@@ -82,6 +82,20 @@ residual_check measure_residual(mmk_context *ctx, driver *v)
     return c;
 }
 
+/* Make x satisfy the rows that presolve has eliminated, each by the unknown of its pivot. */
+static void satisfy_eliminated_rows(driver *v)
+{
+    const elimination *e = v->method->m.eliminated;
+    const matrix *a = &v->sys->a;
+    for (mmk_index k = 0; e && k < e->count; k++) {
+        mmk_offset p = matrix_find(a, e->row[k], e->column[k]);
+        v->x[e->column[k]] = 0;
+        if (p >= 0 && !matrix_is_zero(a, p))
+            v->x[e->column[k]] =
+                (v->b[e->row[k]] - row_product(a, e->row[k], v->x)) / ((const scalar *)a->value)[p];
+    }
+}
+
 void check_residual(mmk_context *ctx, driver *v)
 {
     /* If the system is real, so is the x that will be written, and that is the one to judge. */
@@ -89,6 +103,7 @@ void check_residual(mmk_context *ctx, driver *v)
         v->x[i] = real_part(v->x[i]);
     /* A large null vector in x would pass any residual off as rounding error. */
     null_space_project(&v->sys->null.right, v->n, SCALAR_FIELD, v->x, v->work);
+    satisfy_eliminated_rows(v);
     residual_check c = measure_residual(ctx, v);
 
     if (v->o->stop == STOP_PRECONDITIONED) {

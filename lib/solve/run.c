@@ -30,6 +30,26 @@ static const precond *preconditioner(const driver *v)
     return is_weighted(v) ? &v->weighted : &v->method->m;
 }
 
+/* CG and MINRES need the symmetry that presolve has restored, so they iterate on S A, for the signs
+ * S of the reduced matrix, from a residual that is zero in the eliminated rows. */
+static const elimination *symmetrising(const driver *v)
+{
+    bool short_recurrence = v->krylov.kind == KRYLOV_CG || v->krylov.kind == KRYLOV_MINRES;
+    return short_recurrence ? v->method->m.eliminated : NULL;
+}
+
+/* y = S x, unless S = I. Returns whichever holds S x. */
+static const scalar *flip_signs(mmk_context *ctx, const driver *v, const scalar *x, scalar *y)
+{
+    const double *sign = symmetrising(v) ? symmetrising(v)->sign : NULL;
+    if (!sign)
+        return x;
+#pragma omp parallel for simd schedule(static) num_threads(vec_team(ctx, v->n))
+    for (mmk_index i = 0; i < v->n; i++)
+        y[i] = sign[i] * x[i];
+    return y;
+}
+
 /* y = A x */
 static void multiply_plainly(mmk_context *ctx, driver *v, const scalar *x, scalar *y)
 {
@@ -50,6 +70,7 @@ static void multiply(mmk_context *ctx, void *data, const scalar *x, scalar *y)
     multiply_plainly(ctx, data, x, y);
     if (is_weighted(data))
         apply_weights(ctx, data, y);
+    flip_signs(ctx, data, y, y);
 }
 
 void apply_within_range(mmk_context *ctx, const driver *v, scalar *w, scalar *z)
@@ -65,6 +86,7 @@ void apply_within_range(mmk_context *ctx, const driver *v, scalar *w, scalar *z)
 static void precondition(mmk_context *ctx, void *data, const scalar *r, scalar *z)
 {
     driver *v = data;
+    r = flip_signs(ctx, v, r, v->spare);
     if (known_nullity(&v->sys->null) == 0 || !solves_directly(v->method)) {
         precond_apply(ctx, preconditioner(v), r, z, v->work);
         return;
@@ -124,7 +146,7 @@ static double estimate_measure(mmk_context *ctx, driver *v, double estimate, con
     }
 
     if (!v->method->left) {
-        precondition_inward(ctx, &v->method->m, r, v->spare);
+        precondition_inward(ctx, &v->method->m, flip_signs(ctx, v, r, v->work), v->spare);
         estimate = global_norm(ctx, v, v->spare);
     }
     return estimate * (scale / v->preconditioned_b_norm);
@@ -212,6 +234,14 @@ run_outcome run_once(mmk_context *ctx, driver *v)
                        .wants_iterates = v->o->stop == STOP_BACKWARD};
     if (v->method->left)
         s = (krylov_system){v, multiply_left, identity, multiply_left, .monitor = monitor};
+
+    const elimination *e = symmetrising(v);
+    if (e) {
+        for (mmk_index k = 0; k < e->count; k++)
+            v->r[e->row[k]] = 0;
+        if ((v->now.start_norm = global_norm(ctx, v, flip_signs(ctx, v, v->r, v->r))) == 0)
+            return RUN_RESTART;
+    }
 
     /* r := W r / ||W r|| */
     double scale = v->now.start_norm;

@@ -51,6 +51,7 @@ static mmk_status seek_null_space(mmk_context *ctx, solve_job *job)
     text words = {0};
     null_space_describe(&words, &sys->null, sys->n, sys->order.row_perm, sys->order.col_perm);
     result->singularity = words.failed ? NULL : arena_string(&result->memory, words.data);
+    result->floating = sys->null.right.count - sys->null.right.empty;
     result->only_empty_lines = has_only_unused_unknowns(sys);
     text_free(&words);
     return result->singularity ? MMK_OK : OUT_OF_MEMORY(ctx);

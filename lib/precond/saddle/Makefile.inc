@@ -4,5 +4,6 @@ plain_sources += \
     lib/precond/saddle/probing_options.c lib/precond/saddle/probing_options.h
 scalar_sources += \
     lib/precond/saddle/commutator.c lib/precond/saddle/commutator.h \
+    lib/precond/saddle/lumped.c lib/precond/saddle/lumped.h \
     lib/precond/saddle/operators.c lib/precond/saddle/operators.h \
     lib/precond/saddle/saddle.c

@@ -15,7 +15,11 @@ precond_setup setup_for_block(const precond_setup *whole, const saddle_blocks *b
                            first == 0 ? whole->symmetry : SYMMETRY_GENERAL,
                            .row_names = rows,
                            .column_names = columns,
+                           .origin = first == 0 ? whole->origin : (problem_origin){0},
+                           .row_scale = whole->row_scale,
+                           .col_scale = whole->col_scale,
                            .use = nested_use(whole->use),
+                           .outer_solves = expected_solves(whole),
                            .want = whole->want,
                            .memory = whole->memory,
                            .stored = whole->stored};

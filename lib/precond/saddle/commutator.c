@@ -8,15 +8,15 @@
  * meant to admit a discretised PDE but to stop the quadratic work of a dense row and column. */
 static const double MAX_TERMS_PER_ENTRY = 500;
 
-static mmk_status bounded_product(mmk_context *ctx, arena *memory, const matrix *a, const matrix *b,
-                                  matrix *product)
+mmk_status bounded_product(mmk_context *ctx, arena *memory, const matrix *a, const matrix *b,
+                           matrix *product)
 {
     double terms = 0;
     for (mmk_offset p = 0; p < matrix_entries(a); p++)
         terms += (double)(b->start[a->index[p] + 1] - b->start[a->index[p]]);
     if (terms > MAX_TERMS_PER_ENTRY * (double)(matrix_entries(a) + matrix_entries(b)))
         return FAIL(ctx, MMK_TOO_LARGE,
-                    "saddle: dense rows or columns would fill the commutator, past the limit of "
+                    "saddle: dense rows or columns would fill the approximation, past the limit of "
                     "%.0f terms an entry; use approximation=sparse",
                     MAX_TERMS_PER_ENTRY);
     return matrix_times_matrix(ctx, memory, a, b, product);
@@ -73,6 +73,9 @@ static mmk_status form_factors(mmk_context *ctx, arena *memory, arena *scratch,
     TRY(scale_and_stack(ctx, scratch, &blocks->a, &blocks->bt, &blocks->d, &gradient));
     if (l)
         TRY(bounded_product(ctx, memory, &c_i, &gradient, l));
+
+    if (!k)
+        return MMK_OK;
 
     /* K = [C I] [Q^-1 A (Q^-1 B^T); -D] */
     gradient.rows = blocks->a.rows; /* its top part, Q^-1 B^T */

@@ -13,9 +13,13 @@
 #include "probe/fields.h"
 
 #define commutator_factors TYPED(commutator_factors)
+#define bounded_product TYPED(bounded_product)
 
-/* Form K, and L unless `l` is NULL, in `memory`. MMK_TOO_LARGE if dense rows or columns would make
- * a product too expensive. */
+/* A B, in `memory`; or MMK_TOO_LARGE if dense rows or columns would make it too expensive. */
+mmk_status bounded_product(mmk_context *ctx, arena *memory, const matrix *a, const matrix *b,
+                           matrix *product);
+
+/* Form L and K by such products. Either may be NULL if it is not wanted. */
 mmk_status commutator_factors(mmk_context *ctx, arena *memory, const saddle_blocks *blocks,
                               matrix *l, matrix *k);
 

@@ -12,7 +12,8 @@
  * [I - N M, N; M, -I] of equation (4), where the paper's M = S^-1 C and N = F^-1 B^T. It gives the
  * related system (5). The triangular form, the inverse of [F B^T; 0 -S], is not in the paper.
  *
- * S is a sparse matrix, probed or given; or else S^-1 = L^-1 K L^-1, as in commutator.h. */
+ * S is a sparse matrix, probed or given; or else S^-1 = L^-1 K L^-1, as in commutator.h; or else it
+ * is as in lumped.h. */
 #include <limits.h>
 #include <stdio.h>
 #include <string.h>
@@ -21,6 +22,7 @@
 #include "precond/precondition.h"
 #include "precond/saddle/block_setup.h"
 #include "precond/saddle/commutator.h"
+#include "precond/saddle/lumped.h"
 #include "precond/saddle/operators.h"
 #include "precond/saddle/probing_options.h"
 #include "precond/store.h"
@@ -33,7 +35,7 @@
 
 /* The choices of the options `form` and `approximation`, in order. */
 enum { RELATED, DIAGONAL, TRIANGULAR };
-enum { SPARSE, COMMUTATOR };
+enum { SPARSE, COMMUTATOR, LUMPED, AUGMENTED };
 
 /* The nested methods. */
 enum { SPLITTING, SCHUR };
@@ -47,7 +49,8 @@ typedef struct {
 static const option options[] = {
     {"form", OPT_CHOICE, offsetof(saddle_options, form), "related|diagonal|triangular",
      .help = "(default: related, or diagonal for MINRES)"},
-    {"approximation", OPT_CHOICE, offsetof(saddle_options, approximation), "sparse|commutator",
+    {"approximation", OPT_CHOICE, offsetof(saddle_options, approximation),
+     "sparse|commutator|lumped|augmented",
      .help = "of the Schur complement (default: sparse, which is probed or given)"},
     {"split", OPT_INTEGER, offsetof(saddle_options, split), "N", .min = 1, .max = INT_MAX,
      .help = "the first N unknowns are primal (default: by the fields, else the diagonal)"},
@@ -63,6 +66,7 @@ typedef struct {
     saddle_blocks blocks;
     matrix schur;         /* S, or the commutator's L */
     matrix middle;        /* the commutator's K, and otherwise empty */
+    scalar *penalty;      /* gamma W^-1 if blocks.a has been augmented, and otherwise NULL */
     precond *solvers[2];  /* for A and for `schur` */
     scalar *t, *u, *work; /* each as long as the larger block */
 } saddle;
@@ -73,6 +77,13 @@ static void apply(mmk_context *ctx, const precond *m, void *vector)
     const saddle *s = m->state;
     const precond *f = s->solvers[SPLITTING], *schur = s->solvers[SCHUR];
     scalar *x = vector, *y = x + f->n;
+
+    /* The augmented rows have f + gamma B^T W^-1 g on their right. */
+    if (s->penalty && s->form != DIAGONAL) {
+        for (mmk_index i = 0; i < schur->n; i++)
+            s->t[i] = -s->penalty[i] * y[i];
+        matrix_subtract_product(ctx, &s->blocks.bt, s->t, x);
+    }
 
     /* t = g (diagonal), -g (triangular) or C F^-1 f - g (related) */
     if (s->form == RELATED) {
@@ -87,6 +98,8 @@ static void apply(mmk_context *ctx, const precond *m, void *vector)
         matrix_times_vector(ctx, &s->middle, y, s->t);
         precond_apply(ctx, schur, s->t, y, s->work);
     }
+    for (mmk_index i = 0; s->penalty && i < schur->n; i++)
+        y[i] += s->penalty[i] * s->t[i];
 
     /* x = F^-1 f (diagonal) or F^-1 (f - B^T y) */
     vec_copy(ctx, f->n, x, s->t);
@@ -278,16 +291,34 @@ static mmk_status build_sparse(mmk_context *ctx, const precond_setup *setup, sad
     return MMK_OK;
 }
 
-/* Form L and K, and build the solvers for A and L. */
-static mmk_status build_commutator(mmk_context *ctx, const precond_setup *setup, precond *m)
+/* Form what is quick to form again, and so is not stored: the commutator's K, or the augmented A.
+ * They come with L, unless `l` is NULL. */
+static mmk_status form_unstored(mmk_context *ctx, arena *memory, precond *m, matrix *l)
+{
+    saddle *s = m->state;
+    int approximation = ((const saddle_options *)m->spec->options)->approximation;
+    if (approximation == COMMUTATOR)
+        return commutator_factors(ctx, memory, &s->blocks, l, &s->middle);
+    if (approximation != AUGMENTED)
+        return MMK_OK;
+    saddle_blocks plain = s->blocks;
+    TRY(l ? commutator_factors(ctx, memory, &plain, l, NULL) : MMK_OK);
+    return augment_block(ctx, memory, &plain, &s->blocks.a, &s->penalty);
+}
+
+/* Build the solvers for A, and for L or the diagonal S. */
+static mmk_status build_unprobed(mmk_context *ctx, const precond_setup *setup, precond *m)
 {
     const saddle_options *o = m->spec->options;
     saddle *s = m->state;
     if (o->power != OPT_UNSET || o->max_row != OPT_UNSET)
         return FAIL(ctx, MMK_BAD_USAGE, "saddle: power and max-row are for approximation=sparse");
-    TRY(commutator_factors(ctx, setup->memory, &s->blocks, &s->schur, &s->middle));
+    TRY(form_unstored(ctx, setup->memory, m, &s->schur));
     TRY(build_solver(ctx, setup, m, SPLITTING, DEFAULT_SPLITTING));
-    return build_solver(ctx, setup, m, SCHUR, DEFAULT_SCHUR_SOLVER);
+    if (o->approximation != LUMPED)
+        return build_solver(ctx, setup, m, SCHUR, DEFAULT_SCHUR_SOLVER);
+    TRY(diagonal_schur(ctx, setup->memory, &s->blocks, s->solvers[SPLITTING], &s->schur));
+    return build_solver(ctx, setup, m, SCHUR, "jacobi");
 }
 
 static mmk_status build(mmk_context *ctx, const precond_setup *setup, precond *m)
@@ -305,8 +336,7 @@ static mmk_status build(mmk_context *ctx, const precond_setup *setup, precond *m
     TRY(fields_choose(ctx, setup->a, clues, field));
     TRY(new_state(ctx, setup, field, m));
 
-    TRY(o->approximation == COMMUTATOR ? build_commutator(ctx, setup, m)
-                                       : build_sparse(ctx, setup, o, m));
+    TRY(o->approximation > SPARSE ? build_unprobed(ctx, setup, m) : build_sparse(ctx, setup, o, m));
     set_properties(ctx, m);
     return MMK_OK;
 }
@@ -332,15 +362,14 @@ static mmk_status load(mmk_context *ctx, const precond_setup *setup, precond *m)
         return store_damaged(ctx, setup, "fields");
     TRY(new_state(ctx, setup, field.items, m));
 
-    /* S, or L, has the shape of D. K is not stored, but formed again. */
+    /* S, or L, has the shape of D.  */
     saddle *s = m->state;
     precond_setup shaped = *setup;
     shaped.a = &s->blocks.d;
     TRY(load_sparse(ctx, &shaped, "S", SCALAR_FIELD, false, &s->schur));
     if (!s->schur.start || s->schur.rows != s->schur.cols || !has_finite_values(&s->schur))
         return store_damaged(ctx, setup, "S");
-    if (((const saddle_options *)m->spec->options)->approximation == COMMUTATOR)
-        TRY(commutator_factors(ctx, setup->memory, &s->blocks, NULL, &s->middle));
+    TRY(form_unstored(ctx, setup->memory, m, NULL));
 
     for (int which = SPLITTING; which <= SCHUR; which++) {
         char node[NAME_SIZE];

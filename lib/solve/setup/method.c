@@ -29,7 +29,29 @@ static mmk_index bad_diagonal(const linear_system *sys)
     return isinf(row) ? 0 : (mmk_index)row;
 }
 
-mmk_status method_check_krylov(mmk_context *ctx, const linear_system *sys)
+/* Whether the rows and the columns of the body were scaled alike, so that it has A's symmetry. */
+static bool is_scaled_alike(const linear_system *sys)
+{
+    transformation t = stream_transformation(sys->stream);
+    for (mmk_index i = 0; sys->uncertainty > 0 && i < sys->n; i++)
+        if (row_factor(&t, i) != column_factor(&t, i))
+            return false;
+    return true;
+}
+
+/* The same two tests for the matrix that the Krylov method sees through m. */
+static bool works_on_hermitian(mmk_context *ctx, const linear_system *sys, const precond *m)
+{
+    return m->eliminated ? m->eliminated->hermitian && is_scaled_alike(sys)
+                         : is_hermitian(ctx, sys);
+}
+
+static bool works_on_positive_diagonal(const linear_system *sys, const precond *m)
+{
+    return m->eliminated ? m->eliminated->positive_diagonal : !bad_diagonal(sys);
+}
+
+static mmk_status check_krylov_on_whole(mmk_context *ctx, const linear_system *sys)
 {
     if (sys->given.krylov != KRYLOV_CG && sys->given.krylov != KRYLOV_MINRES)
         return MMK_OK;
@@ -54,6 +76,21 @@ mmk_status method_check_krylov(mmk_context *ctx, const linear_system *sys)
                     "diagonal entry of row %d is not positive; use --krylov minres or gmres",
                     row);
     return MMK_OK;
+}
+
+mmk_status method_check_krylov(mmk_context *ctx, const linear_system *sys, bool may_presolve)
+{
+    mmk_status status = check_krylov_on_whole(ctx, sys);
+    if (status == MMK_OK || !may_presolve || !is_scaled_alike(sys))
+        return status;
+    arena scratch = {0};
+    presolve_findings f;
+    mmk_status surveyed = presolve_survey(ctx, &scratch, &sys->body, sys->symmetry, false, &f);
+    arena_free(&scratch);
+    TRY(surveyed);
+    bool suits = findings_are_hermitian(&f, sys->a.field) &&
+                 (f.positive_diagonal || sys->given.krylov != KRYLOV_CG);
+    return f.eliminates && suits ? MMK_OK : status;
 }
 
 /* The map from this stream's order, through the user's variables, to the nearby stream's body. */
@@ -85,8 +122,10 @@ static mmk_status borrow_preconditioner(mmk_context *ctx, precond_setup setup,
     TRY(stream_preconditioner(ctx, sys->nearby, NULL, setup, &m));
     TRY(bridge_to_nearby(ctx, setup.memory, sys, outer));
     *borrowed = *m;
+    borrowed->eliminated = NULL;
+    borrowed->symmetric = m->symmetric && !m->eliminated;
 
-    if (m->symmetric) {
+    if (borrowed->symmetric) {
         TRY(system_unscale(ctx, setup.memory, sys->nearby, &body, &theirs));
         borrowed->symmetric =
             memcmp(outer->from, outer->to, (size_t)sys->n * sizeof(mmk_index)) == 0 &&
@@ -98,9 +137,12 @@ static mmk_status borrow_preconditioner(mmk_context *ctx, precond_setup setup,
 precond_setup method_precond_setup(const linear_system *sys)
 {
     const solve_options *o = &sys->given;
-    precond_setup setup = {&sys->body, .symmetry = sys->symmetry,
+    precond_setup setup = {&sys->body,
+                           .symmetry = sys->symmetry,
                            .few_solves = sys->planned_columns <= FEW_COLUMNS,
-                           .columns = sys->planned_columns, .memory_cap = o->memory_cap};
+                           .columns = sys->planned_columns,
+                           .memory_cap = o->memory_cap,
+                           .origin = sys->origin};
     if (o->krylov == KRYLOV_CG || o->krylov == KRYLOV_MINRES)
         setup.want = o->krylov == KRYLOV_CG ? WANT_SYMMETRIC : WANT_DEFINITE;
     else if (o->stop == STOP_PRECONDITIONED)
@@ -120,6 +162,7 @@ static mmk_status make_preconditioner(mmk_context *ctx, const linear_system *sys
     precond_setup setup = method_precond_setup(sys);
     setup.memory = memory;
     setup.hints = request->hints;
+    setup.origin.nodes = request->hints.nodes;
     setup.nullity = known_nullity(&sys->null);
 
     variable_map outer = {0};
@@ -128,6 +171,7 @@ static mmk_status make_preconditioner(mmk_context *ctx, const linear_system *sys
     if (sys->nearby) {
         setup.symmetry = SYMMETRY_GENERAL;
         setup.columns = 0;
+        setup.origin = (problem_origin){0};
         TRY(borrow_preconditioner(ctx, setup, sys, &method->m, &outer));
     } else {
         precond *m;
@@ -152,9 +196,9 @@ static krylov_kind fit_krylov(mmk_context *ctx, const linear_system *sys, const 
         return KRYLOV_FGMRES;
     if (preferred != OPT_UNSET && preferred != KRYLOV_MINRES && !left)
         return (krylov_kind)preferred;
-    if (!m->symmetric || m->exact || left || !is_hermitian(ctx, sys))
+    if (!m->symmetric || m->exact || left || !works_on_hermitian(ctx, sys, m))
         return KRYLOV_GMRES;
-    if (preferred != KRYLOV_MINRES && !bad_diagonal(sys))
+    if (preferred != KRYLOV_MINRES && works_on_positive_diagonal(sys, m))
         return KRYLOV_CG;
     return m->definite ? KRYLOV_MINRES : KRYLOV_GMRES;
 }

@@ -37,8 +37,9 @@ static inline bool solves_directly(const solve_method *method)
 /* What a preconditioner for this system is built on, and what it will be used for. */
 precond_setup method_precond_setup(const linear_system *sys);
 
-/* Refuse a Krylov method that the user named and that the matrix does not suit. */
-mmk_status method_check_krylov(mmk_context *ctx, const linear_system *sys);
+/* Refuse a Krylov method that the user named and that the matrix does not suit, even after presolve
+ * if the preconditioner may have that. */
+mmk_status method_check_krylov(mmk_context *ctx, const linear_system *sys, bool may_presolve);
 
 /* Build or load the preconditioner and choose the Krylov method, in place of any earlier ones. The
  * result owns the preconditioner, and learns its spec and its fill. */

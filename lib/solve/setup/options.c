@@ -17,10 +17,7 @@ const option solve_option_table[] = {
     PRECOND_OPTION(solve_options),
     {"precond-from", OPT_TEXT, AT(precond_from), "FILE",
      .help = "use the preconditioner that mmprecond stored with a nearby matrix"},
-    {"coordinates", OPT_TEXT, AT(coordinates), "FILE",
-     .help = "the mesh's nodes, one to a row, from which multigrid makes the rigid-body modes"},
-    {"near-null", OPT_TEXT, AT(near_null), "FILE",
-     .help = "vectors v with A v close to 0, one to a column, for multigrid"},
+    GEOMETRY_OPTIONS(solve_options),
     {"krylov", OPT_CHOICE, AT(krylov), KRYLOV_NAMES,
      .help = "the iteration (default: fitted to the matrix and the preconditioner)"},
     {"restart", OPT_INTEGER, AT(restart), "N", "50", .min = 1, .max = INT_MAX,
@@ -32,7 +29,8 @@ const option solve_option_table[] = {
     {"stop", OPT_CHOICE, AT(stop), "true|preconditioned|backward|scaled",
      .help =
          "test the true relative residual, the left-preconditioned one, the backward error, or the "
-         "true one both plain and with its rows scaled (default: scaled under auto, else true)"},
+         "true one both plain and with its rows scaled (default: scaled under auto or presolve, "
+         "else true)"},
     {"max-memory", OPT_TEXT, AT(max_memory), "SIZE",
      .help = "such as 500M or 8G (default: what the machine or its cgroup allows)"},
     {0}};

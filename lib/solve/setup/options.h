@@ -13,8 +13,7 @@ typedef enum {
 } stop_test;
 
 typedef struct {
-    const char *rhs, *x0, *precond, *precond_from, *max_memory;
-    const char *coordinates, *near_null;
+    const char *rhs, *x0, *precond, *precond_from, *coordinates, *near_null, *max_memory;
     int krylov, restart, max_iter, stop;
     double tol;
     double memory_cap;   /* max_memory in bytes, or 0 */

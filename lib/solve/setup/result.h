@@ -100,6 +100,7 @@ typedef struct {
     const char *method_name; /* of the last one that could */
 
     const char *singularity; /* the null vectors that are known, in words; or NULL */
+    mmk_index floating;      /* connected components whose constants are among them */
     bool only_empty_lines;   /* those are just unknowns whose rows and columns are empty */
 
     mmk_index column_count; /* 0 if the iteration never began */
@@ -107,7 +108,8 @@ typedef struct {
     double peak_elsewhere; /* the most bytes that any rank has held */
     double read_seconds, setup_seconds, solve_seconds, write_seconds;
 
-    const char *traits; /* what auto saw in the matrix, or NULL if it did not choose */
+    const char *traits;        /* what auto saw in the matrix, or NULL if it did not choose */
+    presolve_summary presolve; /* likewise; its count of floating components is the one above */
     attempt attempts[MAX_ATTEMPTS];
     int attempt_count;
 

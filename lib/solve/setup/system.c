@@ -6,6 +6,7 @@
 
 #include "base/threads.h"
 #include "io/formats/read.h"
+#include "precond/precondition.h"
 #include "scale/scale.h"
 #include "sparse/permute.h"
 
@@ -52,6 +53,14 @@ static mmk_status read_inputs(mmk_context *ctx, solve_result *result, linear_sys
     if (o->precond_from)
         TRY(read_nearby(ctx, o->precond_from, sys->n, &result->nearby));
     sys->nearby = result->nearby;
+    if (sys->ranks)
+        return MMK_OK;
+
+    precond_setup setup = {.a = &sys->stream->body};
+    setup_from_stream(sys->stream, &setup);
+    TRY(geometry_read(ctx, &result->memory, o->coordinates, o->near_null, &setup));
+    TRY(setup_take_geometry(ctx, sys->stream, &setup));
+    sys->origin = setup.origin;
     return MMK_OK;
 }
 

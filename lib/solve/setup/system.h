@@ -18,6 +18,7 @@ typedef struct linear_system {
     matrix a;               /* P A Q, for the user's A */
     matrix body;            /* the stream's scaled matrix, in the same field */
     symmetry_kind symmetry; /* of the body, if known */
+    problem_origin origin;  /* with the coordinates and the near-null vectors, if there are any */
     transformation order;   /* P and Q */
     double entries;         /* of A, on all the ranks */
     double a_norm;          /* sqrt(||A||_1 ||A||_inf), which bounds ||A||_2 */

@@ -21,6 +21,7 @@ script_tests = \
     tests/numeric/direct.py \
     tests/numeric/dissecting.py \
     tests/numeric/edge_cases.py \
+    tests/numeric/elasticity.py \
     tests/numeric/flow.py \
     tests/numeric/formats.py \
     tests/numeric/generating.py \
@@ -30,6 +31,7 @@ script_tests = \
     tests/numeric/multigrid.py \
     tests/numeric/ordering.py \
     tests/numeric/pipeline.py \
+    tests/numeric/presolving.py \
     tests/numeric/probing.py \
     tests/numeric/putting.py \
     tests/numeric/reading.py \

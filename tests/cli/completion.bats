@@ -34,7 +34,7 @@ offers() {
 
 @test "specs, to any depth" {
     offers 'mmsolve -p ilu' ilu ilut ilutp
-    offers 'mmsolve -p schwarz,' schwarz,{variant,coarse,scale,local}=
+    offers 'mmsolve -p schwarz,' schwarz,{variant,coarse,scale,presolve,local}=
     offers 'mmeig --precond=schwarz,variant=r' restricted
     offers 'mmprecond -p schwarz,local=block' block-jacobi block-gs
     offers 'mmsolve -p schwarz,local=ilut,local.d' ilut,local.drop=

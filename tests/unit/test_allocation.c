@@ -377,8 +377,18 @@ static mmk_status coarsened(mmk_context *ctx, trial *p)
     return mmk_solve(ctx, p->stream, NULL, &p->solution);
 }
 
+static mmk_status elastic(mmk_context *ctx, trial *p)
+{
+    TRY(mmk_generate(ctx, "elasticity", SETTINGS("size=3", "length=3"), &p->stream));
+    TRY(mmk_precondition(ctx, p->stream, SETTINGS(p->spec)));
+    TRY(through_file(ctx, p));
+    return mmk_solve(ctx, p->stream, NULL, &p->solution);
+}
+
 static void multigrid(void **state)
 {
+    fail_each(*state, elastic,
+              (trial){.input = NULL, "precond=amg,coarsest=6,adaptive=yes,presolve=yes", "binary"});
     fail_each(*state, coarsened,
               (trial){.input = NULL, "precond=amg,coarsest=3,scale=product", "binary"});
     fail_each(*state, pipeline,

@@ -260,7 +260,7 @@ static void bad_arguments_are_refused(void **state)
         CHECK_STATUS(t, mmk_solver_new(t->ctx, s, SETTINGS(refused[k]), &solver), MMK_BAD_USAGE);
         CHECK(t, !solver);
     }
-    CHECK_STATUS(t, mmk_solver_new(t->ctx, s, SETTINGS("krylov=cg"), &solver), MMK_BAD_USAGE);
+    CHECK_STATUS(t, mmk_solver_new(t->ctx, s, SETTINGS("krylov=cg", "precond=none"), &solver), MMK_BAD_USAGE);
     CHECK_STATUS(t, mmk_solver_new(t->ctx, oblong, NULL, &solver), MMK_BAD_INPUT);
     mmk_solver_free(NULL);
 

@@ -12,6 +12,7 @@ import automatic
 import coloring
 import direct
 import distributed
+import exported
 import incomplete
 import low_rank
 import probing
@@ -19,7 +20,7 @@ import schwarz
 import sets
 
 # These take all the options, and the others only the number of runs.
-CONTESTS = {**automatic.TABLES, **direct.TABLES}
+CONTESTS = {**automatic.TABLES, **direct.TABLES, **exported.TABLES}
 TABLES = {**schwarz.TABLES, **incomplete.TABLES, **low_rank.TABLES, **coloring.TABLES,
           **probing.TABLES, **distributed.TABLES}
 

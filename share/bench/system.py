@@ -39,16 +39,30 @@ def read_body(path: Path) -> Any:
     return scipy.sparse.csr_matrix((value, index, start), (rows, columns))
 
 
-def write_columns(path: Path, columns: Any) -> None:
-    """A vector, or an array with a vector in each row, as a binary stream."""
-    field, n = "complex" if np.iscomplexobj(columns) else "real", columns.shape[-1]
-    directory = (f"%%mmkit stream 1\n%%mmkit body general array {field} "
-                 f"{n} {columns.size // n} {columns.size}\n").encode()
+def write_body(path: Path, layout: str, shape: tuple[int, int], *arrays: Any) -> None:
+    """A binary stream with these arrays, of which the last holds the values."""
+    field = "complex" if np.iscomplexobj(arrays[-1]) else "real"
+    directory = (f"%%mmkit stream 1\n%%mmkit body general {layout} {field} "
+                 f"{shape[0]} {shape[1]} {arrays[-1].size}\n").encode()
+    data = b"".join(array.tobytes() for array in arrays)
     with path.open("wb") as file:
-        for part in MAGIC + struct.pack("<qi", len(directory), 1), directory, columns.tobytes():
+        for part in MAGIC + struct.pack("<qi", len(directory), 1), directory, data:
             for at in range(0, len(part), CHUNK):
                 chunk = part[at:at + CHUNK]
                 file.write(chunk + struct.pack("<I", zlib.crc32(chunk)))
+
+
+def write_columns(path: Path, columns: Any) -> None:
+    """A vector, or an array with a vector in each row."""
+    n = columns.shape[-1]
+    write_body(path, "array", (n, columns.size // n), columns)
+
+
+def write_matrix(path: Path, a: Any) -> None:
+    """A matrix in compressed rows, without its zeros."""
+    a.eliminate_zeros()
+    a.sort_indices()
+    write_body(path, "rows", a.shape, a.indptr[1:].astype("<i8"), a.indices.astype("<i4"), a.data)
 
 
 def norm(vector: Any) -> float:

@@ -30,4 +30,5 @@ dist_man_MANS = \
 	man/mmkit-direct.7 \
 	man/mmkit-experiments.7 \
 	man/mmkit-internals.7 \
-	man/mmkit-precond.7
+	man/mmkit-precond.7 \
+	man/mmkit-presolve.7

@@ -8,6 +8,7 @@
 #include "multigrid/nodal/adaptive.h"
 #include "multigrid/nodal/by_nodes.h"
 #include "precond/store.h"
+#include "sparse/permute.h"
 #include "sparse/vector.h"
 #include "stream/validate.h"
 
@@ -149,6 +150,12 @@ static mmk_status find_ancestry(mmk_context *ctx, const precond_setup *setup, ar
     if (status != MMK_OK && !(status == MMK_BAD_INPUT && is_part && !whole->coordinates))
         return status;
 
+    if (whole->coordinates &&
+        !permutations_agree(whole->a->rows, whole->made.row_perm, whole->made.col_perm))
+        log_message(ctx, MMK_WARNING,
+                    "%s: not used, since a matching has moved the rows apart from their nodes; "
+                    "scale with mmscale --method symmetric",
+                    whole->coordinates_name);
     if (layout->size == 0 && whole->near_null) {
         *layout =
             (node_layout){1, whole->a->rows, .slot = ARENA_NEW(scratch, whole->a->rows, mmk_index)};

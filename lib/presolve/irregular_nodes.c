@@ -9,13 +9,15 @@
 
 enum {
     MIN_ROW_LENGTH = 10, /* two components on a mesh of triangles give 14 */
-    ROUNDS = 3           /* of labelling from neighbours that have their labels */
+    ROUNDS = 4           /* of labelling from neighbours that have their labels */
 };
 
 /* Whole nodes must hold this share of the unknowns that are neither fixed nor constraints. */
 static const double MIN_WHOLE_SHARE = 0.7;
 /* The least part of a diagonal entry that a component must balance to claim the unknown. */
 static const double MIN_BALANCE = 0.05;
+/* Neighbouring nodes of a mesh seldom have this share of their neighbours in common. */
+static const double MIN_SHARED_COLUMNS = 0.8;
 
 typedef struct {
     const user_view *view;
@@ -41,12 +43,13 @@ static int commonest_size(const grouping *g)
     return held[best] > MIN_WHOLE_SHARE * all ? best : 0;
 }
 
-static component_sums sum_by_component(const grouping *g, mmk_index i)
+static component_sums sum_by_component(const grouping *g, mmk_index i, bool with_own_node)
 {
     const matrix *a = g->view->a;
     component_sums sums = {0};
     for (mmk_offset p = a->start[i]; p < a->start[i + 1]; p++)
-        if (g->component[a->index[p]] != NO_SLOT)
+        if (g->component[a->index[p]] != NO_SLOT &&
+            (with_own_node || g->leader[a->index[p]] != g->leader[i]))
             add_to_component(&sums, g->component[a->index[p]], view_entry(g->view, p));
     return sums;
 }
@@ -61,7 +64,7 @@ static void label_partial_node(const grouping *g, const mmk_index *next, mmk_ind
     for (mmk_index k = i; k >= 0; k = next[k], count++) {
         if (is_constraint_row(a, k))
             return;
-        component_sums sums = sum_by_component(g, k);
+        component_sums sums = sum_by_component(g, k, false);
         for (int c = 0; c < g->size; c++)
             balance[count][c] = -sums.sum[c] / view_entry(g->view, matrix_find(a, k, k));
     }
@@ -107,7 +110,7 @@ static bool labels_are_coupled(const grouping *g)
         mmk_index i = (mmk_index)((2 * k + 1) * g->view->a->rows / LAYOUT_SAMPLES / 2);
         if (g->component[i] == NO_SLOT)
             continue;
-        component_sums sums = sum_by_component(g, i);
+        component_sums sums = sum_by_component(g, i, true);
         resting += rests_under_translation(&sums, g->size, g->component[i]);
         tested++;
     }
@@ -133,12 +136,34 @@ static void number_nodes(const grouping *g, mmk_index *node, mmk_index *taken, n
     }
 }
 
+/* One dropped entry parts the short rows of a node at a support. So a row that is alone joins the
+ * group of the user's unknown before it, if there is room and it has nearly the same columns. */
+static void join_strays(const grouping *g)
+{
+    const matrix *a = g->view->a;
+    for (mmk_index u = 1; u < a->rows; u++) {
+        mmk_index i = permuted(g->view->place, u), before = permuted(g->view->place, u - 1);
+        if (g->members[g->leader[i]] > 1 || g->members[g->leader[before]] >= g->size)
+            continue;
+        mmk_offset own = a->start[i + 1] - a->start[i], shared = 0;
+        for (mmk_offset p = a->start[i]; p < a->start[i + 1]; p++)
+            shared += matrix_find(a, before, a->index[p]) >= 0;
+        if ((double)shared >
+            MIN_SHARED_COLUMNS *
+                larger((double)own, (double)(a->start[before + 1] - a->start[before]))) {
+            g->members[i] = 0;
+            g->members[g->leader[i] = g->leader[before]]++;
+        }
+    }
+}
+
 static mmk_status label(mmk_context *ctx, arena *memory, arena *scratch, grouping *g,
                         node_layout *nodes)
 {
     mmk_index n = g->view->a->rows, *seen = ARENA_ZEROED(scratch, n, mmk_index);
     if (!seen || !(g->component = ARENA_NEW(scratch, n, mmk_index)))
         return OUT_OF_MEMORY(ctx);
+    join_strays(g);
     for (mmk_index u = 0; u < n; u++) {
         mmk_index i = permuted(g->view->place, u);
         g->component[i] = g->members[g->leader[i]] == g->size ? seen[g->leader[i]]++ : NO_SLOT;

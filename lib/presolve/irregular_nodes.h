@@ -1,5 +1,5 @@
 /* Nodes that follow no rule of numbering, since supports have removed some of their unknowns, or
- * the unknowns have been shuffled. */
+ * the nodes are interleaved with other unknowns. */
 #ifndef MMK_PRESOLVE_IRREGULAR_NODES_H
 #define MMK_PRESOLVE_IRREGULAR_NODES_H
 

@@ -14,10 +14,15 @@ static const double MAX_SPREAD = 1.1;
  * include all of the next one's, but the mean for the two is then at most 4/5. */
 static const double MIN_MEAN_REACH = 0.85;
 
+/* On a regular grid, false rules pass those tests too. But a true node's rows together have entries
+ * for nearly all the unknowns of the nodes that they touch; and if the components are coupled, they
+ * have many of their columns in common. */
+static const double MIN_COVERED_SHARE = 0.9, MIN_ROWS_PER_COLUMN = 1.2;
+
 /* A rule holds if so many of the sampled nodes are sound. If it fails for more than the second
  * share, some unknowns have probably been removed. */
 static const double MIN_SOUND_SHARE = 0.75, MAX_STRAY_SHARE = 0.002;
-enum { THOROUGH_SAMPLES = 2048 };
+enum { THOROUGH_SAMPLES = 1024 };
 
 /* The user's unknowns from `first` on are `count` nodes of `size` each. */
 typedef struct {
@@ -68,8 +73,9 @@ static bool components_are_coupled(const user_view *v, rule r)
     return resting > 0 && MIN_RESTING_ONE_IN * resting >= tested;
 }
 
-/* The number of nodes that components first to end - 1 of a node touch. */
-static int count_neighbours(search *s, rule r, mmk_index node, int first, int end)
+/* The number of nodes that components first to end - 1 of a node touch; or with a `width` of 1 in
+ * place of r.size, the number of their unknowns. */
+static int count_neighbours(search *s, rule r, mmk_index node, int first, int end, int width)
 {
     const matrix *a = s->view.a;
     int count = 0;
@@ -78,8 +84,8 @@ static int count_neighbours(search *s, rule r, mmk_index node, int first, int en
         mmk_index i = row_by_rule(&s->view, r, node, c);
         for (mmk_offset p = a->start[i]; p < a->start[i + 1]; p++) {
             mmk_index slot = slot_by_rule(r, permuted(s->view.name, a->index[p]));
-            if (slot != NO_SLOT && s->stamp[slot / r.size] != s->last_stamp) {
-                s->stamp[slot / r.size] = s->last_stamp;
+            if (slot != NO_SLOT && s->stamp[slot / width] != s->last_stamp) {
+                s->stamp[slot / width] = s->last_stamp;
                 count++;
             }
         }
@@ -87,24 +93,32 @@ static int count_neighbours(search *s, rule r, mmk_index node, int first, int en
     return count;
 }
 
+static bool is_sound(search *s, rule r, mmk_index node, bool coupled)
+{
+    double longest = 0, total = 0, rows = 0, entries = 0;
+    for (int c = 0; c < r.size; c++) {
+        int count = count_neighbours(s, r, node, c, c + 1, r.size);
+        longest = larger(longest, count);
+        total += count > 1 ? count : 0; /* a fixed unknown does not count */
+        rows += count > 1;
+        entries += coupled ? count_neighbours(s, r, node, c, c + 1, 1) : 0;
+    }
+    int nodes = count_neighbours(s, r, node, 0, r.size, r.size);
+    if (nodes > MAX_SPREAD * longest || total < MIN_MEAN_REACH * rows * nodes)
+        return false;
+    int columns = count_neighbours(s, r, node, 0, r.size, 1);
+    return rows == 0 || (columns >= MIN_COVERED_SHARE * rows * nodes &&
+                         (!coupled || rows == 1 || entries >= MIN_ROWS_PER_COLUMN * columns));
+}
+
 /* The share of a sample of the nodes whose rows touch the same nodes. */
-static double sound_share(search *s, rule r, int samples)
+static double sound_share(search *s, rule r, int samples, bool coupled)
 {
     if (!s->stamp && !(s->stamp = ARENA_ZEROED(&s->scratch, s->view.a->rows, mmk_index)))
         return 0;
     int sound = 0;
-    for (int k = 0; k < samples; k++) {
-        mmk_index node = sample_node(r, k);
-        double longest = 0, total = 0, rows = 0;
-        for (int c = 0; c < r.size; c++) {
-            int count = count_neighbours(s, r, node, c, c + 1);
-            longest = larger(longest, count);
-            total += count > 1 ? count : 0; /* a fixed unknown does not count */
-            rows += count > 1;
-        }
-        int together = count_neighbours(s, r, node, 0, r.size);
-        sound += together <= MAX_SPREAD * longest && total >= MIN_MEAN_REACH * rows * together;
-    }
+    for (int k = 0; k < samples; k++)
+        sound += is_sound(s, r, sample_node(r, k), coupled);
     return (double)sound / samples;
 }
 
@@ -122,7 +136,7 @@ static void try_rules(search *s, int size, mmk_index first, mmk_index length, bo
             k = k < size ? size - 1 : k; /* a shift only renames the components */
             continue;
         }
-        double share = sound_share(s, r, LAYOUT_SAMPLES);
+        double share = sound_share(s, r, LAYOUT_SAMPLES, !exactly);
         if (share > *best_share) {
             *best = r;
             *best_share = share;
@@ -163,7 +177,7 @@ static mmk_status detect(mmk_context *ctx, arena *memory, search *s, mmk_index f
         try_rules(s, size, first, length, false, &best, &share);
 
     int samples = best.count < THOROUGH_SAMPLES ? best.count : THOROUGH_SAMPLES;
-    if (best.size == 0 || sound_share(s, best, samples) < 1 - MAX_STRAY_SHARE)
+    if (best.size == 0 || sound_share(s, best, samples, false) < 1 - MAX_STRAY_SHARE)
         TRY(find_irregular_nodes(ctx, memory, &s->view, nodes));
     return nodes->size == 0 && best.size > 0 ? apply_rule(ctx, memory, s->view.a->rows, best, nodes)
                                              : MMK_OK;
@@ -214,8 +228,10 @@ static mmk_status fit_coordinates(mmk_context *ctx, arena *memory, search *s,
 {
     const matrix *c = origin->coordinates;
     rule r = rule_for_coordinates(s, c, size, first, length);
-    bool usable = r.size > 1 && (size > 0 || (components_are_coupled(&s->view, r) &&
-                                              sound_share(s, r, LAYOUT_SAMPLES) > MIN_SOUND_SHARE));
+    bool usable = r.size > 1 && 2 * (int64_t)r.size * r.count >= length &&
+                  ((size > 0 && r.size * r.count == length) ||
+                   (components_are_coupled(&s->view, r) &&
+                    sound_share(s, r, LAYOUT_SAMPLES, true) > MIN_SOUND_SHARE));
     if (usable) {
         TRY(apply_rule(ctx, memory, s->view.a->rows, r, nodes));
         nodes->coordinates = COORDINATES_BY_NODE;
@@ -224,11 +240,16 @@ static mmk_status fit_coordinates(mmk_context *ctx, arena *memory, search *s,
 
     /* Some unknowns may have been removed, or each may have its own row of coordinates. */
     TRY(detect(ctx, memory, s, first, length, nodes));
+    if (size > 0 && nodes->size != size)
+        return FAIL(ctx, MMK_BAD_INPUT,
+                    "%s: its %d nodes do not have block=%d of the %d unknowns each",
+                    origin->coordinates_name, c->rows, size, length);
     if (nodes->size > 0 && nodes->count == c->rows)
         nodes->coordinates = COORDINATES_BY_NODE;
     else if (nodes->size > 0 && c->rows == s->view.a->rows)
         nodes->coordinates = COORDINATES_BY_UNKNOWN;
-    else if (r.size == 0 && c->rows != s->view.a->rows)
+    else if (c->rows != s->view.a->rows &&
+             (nodes->size > 0 || 2 * (int64_t)r.size * r.count < length))
         return refuse_coordinates(ctx, origin, length, nodes);
     return MMK_OK;
 }

@@ -24,10 +24,11 @@ mmk_status resolve_settings(mmk_context *ctx, solve_job *job)
     spec *wanted;
     TRY(find_spec(ctx, sys, &job->result->memory, &wanted));
     job->auto_spec = wanted && wanted->method[0]->choose ? wanted : NULL;
-    bool presolves = wanted
-                         ? wanted->presolve > 0 || (job->auto_spec && wanted->presolve == OPT_UNSET)
-                         : !sys->nearby && stream_attachment(sys->stream, "precond.roles");
-    TRY(method_check_krylov(ctx, sys, presolves));
+    bool presolves =
+        wanted ? wanted->presolve > 0 || (job->auto_spec && wanted->presolve == OPT_UNSET)
+               : !sys->ranks &&
+                     stream_attachment(sys->nearby ? sys->nearby : sys->stream, "precond.kept");
+    TRY(method_check_krylov(ctx, sys, presolves && !sys->nearby));
 
     if (o->stop == OPT_UNSET)
         o->stop = job->auto_spec || presolves ? STOP_SCALED : STOP_TRUE;

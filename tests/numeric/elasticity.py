@@ -111,6 +111,26 @@ def test_nodes_are_found_however_they_are_numbered():
         assert steps("-p amg --coordinates xyz") <= 1.5 * usual
 
 
+def test_a_roller_on_any_component_keeps_the_modes_exact():
+    for size, dim in ((24, 2), (5, 3)):
+        a, b, xyz = beam(size, dim)
+        for component in range(dim):
+            kept = np.ones((len(xyz), dim), bool)
+            kept[xyz[:, 1] == 0, component] = False
+            kept = np.flatnonzero(kept)
+            write(a[kept][:, kept], b[kept], xyz)
+            save("modes", rigid_modes(xyz)[kept])
+            assert abs(steps("-p amg --coordinates xyz") - steps("-p amg --near-null modes")) <= 1
+
+
+def test_slabs_of_a_grid_are_not_taken_for_components():
+    for size, dim in ((5, 3), (10, 3), (20, 2)):
+        a, b, xyz = beam(size, dim)
+        for order in (np.arange(len(b)), np.arange(len(b)).reshape(-1, dim).T.ravel()):
+            write(a[order][:, order], b[order], xyz)
+            assert solve("mmsolve A -b b -p amg").report["node_size"] == dim
+
+
 def test_a_damped_body_and_a_negated_one():
     a, b, xyz = beam(6, 3)
     usual = steps("-p amg --coordinates xyz")
@@ -128,6 +148,11 @@ def test_files_of_the_wrong_shape_get_one_line():
         refused(f"{tool} A --coordinates short", "short", f"expected {len(xyz)}")
         refused(f"{tool} A --coordinates wide", "wide", "2 or 3")
         refused(f"{tool} A --near-null xyz", "xyz", str(a.shape[0]))
+    save("half", xyz[::2])
+    refused("mmsolve A --coordinates half", "half", f"expected {len(xyz)}")
+    refused("mmsolve A --coordinates xyz -p amg,block=2", "xyz", "block=2")
+    save("flat", xyz[:, :2])
+    assert "flat: not used" in run("mmsolve A -p amg --coordinates flat").said
     refused("mmsolve A -p amg,block=7", "block=7", "does not divide")
 
 

@@ -83,6 +83,19 @@ def test_the_border_goes_through_its_schur_complement():
     assert error(done.x.ravel(), sl.spsolve(m.tocsc(), b)) < 1e-12
 
 
+def test_a_border_with_a_fixed_row_or_a_repeated_constraint():
+    a, dense = sp.csr_matrix(grid(40)), sp.csr_matrix(abs(random_vectors(1600)).T)
+    twice = sp.vstack([dense, dense])
+    for whole in (sp.block_diag([sp.bmat([[a, dense.T], [dense, None]]), sp.identity(1)]),
+                  sp.bmat([[a, twice.T], [twice, None]])):
+        whole, x = write_system(whole)
+        run("mmprecond A -p amg,presolve=yes -o stored")
+        for method in ("A -p amg,presolve=yes", "stored", "A --precond-from stored"):
+            done = solve(f"mmsolve {method} -b b")
+            assert done.iterations < 20 and done.report["stop"] == "scaled"
+            assert error(done.x[:1600], x[:1600]) < 1e-4
+
+
 def test_dirichlet_rows_get_cholesky_and_cg():
     a, x = write_system(disguises(20)["Dirichlet rows"][0])
     refused("mmsolve A -b b -p ic", "symmetric")

@@ -102,6 +102,11 @@ mmk_status near_null_by_nodes(mmk_context *ctx, arena *memory, const matrix *a,
         layout->coordinates == NO_COORDINATES ? (frame){0} : frame_of(from->origin->coordinates);
     int rigid = count_rigid_modes(layout, &f);
     *complete = given || rigid > 0;
+    if (!*complete && layout->coordinates != NO_COORDINATES)
+        log_message(ctx, MMK_WARNING,
+                    "%s: not used; rigid-body modes need distinct points with 2 coordinates for 2 "
+                    "unknowns a node, or with 3 for 3 or 6, and a node has %d",
+                    from->origin->coordinates_name, size);
     TRY(node_vectors_new(ctx, memory, how->nodes, size,
                          given   ? given->cols
                          : rigid ? rigid

@@ -6,11 +6,12 @@
  * dense. A may be singular, as a Neumann problem is without its constraint on the mean. */
 #include "precond/presolved/border.h"
 
-#include "dense/blas.h"
-#include "dense/dense.h"
+#include <string.h>
+
+#include "multigrid/coarsest.h"
 #include "precond/apply.h"
-#include "precond/store.h"
 #include "precond/presolved/wrapper.h"
+#include "precond/store.h"
 #include "presolve/border_search.h"
 #include "sparse/vector.h"
 
@@ -59,6 +60,27 @@ static scalar entry_of(const matrix *a, mmk_index i, mmk_index j)
     return p < 0 ? 0 : ((const scalar *)a->value)[p];
 }
 
+/* A constraint that repeats others leaves a zero pivot, which is replaced as in a coarsest level.
+ */
+static mmk_status invert_schur_complement(mmk_context *ctx, arena *scratch, bordered *s)
+{
+    const int count = s->count;
+    double size[MAX_BORDER];
+    for (int k = 0; k < count; k++) {
+        size[k] = magnitude(s->inverse[k * count + k]);
+        for (int l = 0; l < count && size[k] == 0; l++)
+            size[k] = magnitude(s->inverse[l * count + k]);
+    }
+    matrix inverse, schur = {count, count, SCALAR_FIELD, .value = s->inverse};
+    mmk_status status = coarsest_invert(ctx, scratch, &schur, size, false, &inverse);
+    if (status == MMK_OK)
+        memcpy(s->inverse, inverse.value, (size_t)(count * count) * sizeof(scalar));
+    return status == MMK_BREAKDOWN
+               ? FAIL(ctx, status,
+                      "presolve: the Schur complement of the border is singular; try presolve=no")
+               : status;
+}
+
 static mmk_status form_schur_complement(mmk_context *ctx, const precond_setup *setup,
                                         arena *scratch, const unsigned char *role, bordered *s)
 {
@@ -83,12 +105,7 @@ static mmk_status form_schur_complement(mmk_context *ctx, const precond_setup *s
         for (int k = 0; k < count; k++)
             s->inverse[l * count + k] =
                 entry_of(a, s->unknown[k], s->unknown[l]) - vec_dot(ctx, a->rows, s->c[k], s->w[l]);
-    TRY(blas_reserve(ctx));
-    mmk_status status = dense_invert(ctx, scratch, count, s->inverse);
-    return status == MMK_BREAKDOWN
-               ? FAIL(ctx, status, "presolve: the %d rows of the border depend on each other",
-                      count)
-               : status;
+    return invert_schur_complement(ctx, scratch, s);
 }
 
 static mmk_status make(mmk_context *ctx, const precond_setup *setup, arena *scratch,

@@ -10,8 +10,8 @@
 
 #include "precond/apply.h"
 #include "precond/presolved/border.h"
-#include "precond/store.h"
 #include "precond/presolved/wrapper.h"
+#include "precond/store.h"
 #include "sparse/matvec.h"
 #include "sparse/permute.h"
 
@@ -189,7 +189,8 @@ static mmk_status build_inner(mmk_context *ctx, const precond_setup *part, arena
     unsigned char *role = ARENA_NEW(scratch, part->a->rows, unsigned char);
     TRY(role ? precond_new_node(ctx, plain, part, inner) : OUT_OF_MEMORY(ctx));
     for (mmk_index k = 0; k < part->a->rows; k++)
-        role[k] = p->findings.role[permuted(p->reduced.kept, k)];
+        role[k] =
+            p->findings.role[permuted(p->reduced.kept, k)] == ROLE_BORDER ? ROLE_BORDER : ROLE_KEPT;
     return border_make(ctx, part, plain, role, *inner);
 }
 

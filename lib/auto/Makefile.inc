@@ -1,8 +1,7 @@
 plain_sources += \
     lib/auto/candidates.c lib/auto/candidates.h \
     lib/auto/choose.c lib/auto/choose.h \
-    lib/auto/costs.c lib/auto/costs.h \
-    lib/auto/planner.c lib/auto/planner.h \
-    lib/auto/traits.c lib/auto/traits.h
+    lib/auto/evidence.c lib/auto/evidence.h \
+    lib/auto/planner.c lib/auto/planner.h
 scalar_sources += \
     lib/auto/auto.c

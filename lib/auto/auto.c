@@ -14,7 +14,8 @@ static mmk_status choose(mmk_context *ctx, const spec *wanted, const precond_set
                          spec **chosen)
 {
     plan first;
-    TRY(auto_first_choice(ctx, (auto_problem){*setup, wanted, .columns = 1}, true, &first, NULL));
+    TRY(auto_first_choice(ctx, (auto_problem){*setup, wanted, .columns = expected_solves(setup)},
+                          true, &first, NULL));
     return spec_parse(ctx, setup->memory, first.spec, chosen);
 }
 

@@ -1,28 +1,23 @@
-/* The methods that auto may try, cheapest first, and the matrices that each of them suits. */
+/* The specs among which auto chooses. Their order does not matter: each method's own estimate says
+ * what it would cost on a matrix, and whether it applies. */
 #ifndef MMK_AUTO_CANDIDATES_H
 #define MMK_AUTO_CANDIDATES_H
 
-#include "auto/traits.h"
+#include "precond/method.h"
 
-/* Costs are in matvecs: the unit is the work of one product y = A x. */
 typedef struct {
     const char *method; /* its name in the registry */
     int scale;          /* the method of mmscale that comes first, or OPT_UNSET */
     const char *keys;   /* the rest of its spec, or NULL */
+    double max_fill;    /* for its key max-fill, unless memory is short; 0 if it has no such key */
 
-    bool (*suits)(const matrix *a, const matrix_traits *t);
     precond_want serves; /* the most that a Krylov method may ask of it */
-    int krylov;          /* the method that it goes best with, or OPT_UNSET for the usual rules */
-
-    double setup_cost, solve_cost; /* what it usually takes, when it works */
-    double fill;                   /* the entries that it usually stores, over those of A */
-    bool caps_fill;                /* it takes the key max-fill, which is given at most `fill` */
-    bool fail_fast;                /* its set-up fails rather than cost much more than usual */
-    const char *reason;            /* why it is tried, for the user */
+    int krylov;     /* the method to use unless A looks definite; OPT_UNSET for the usual rules */
+    bool fail_fast; /* its set-up fails rather than cost much more than was forecast */
+    const char *reason; /* what it is good for, in words for the user */
 } candidate;
 
-/* The table ends with a row that has no method. A complete factorisation is not in it: that takes
- * the place of the first candidate that would cost more, or else comes after them all. */
-extern const candidate candidates[];
+enum { CANDIDATES = 19, DIRECT_CANDIDATE = 0 };
+extern const candidate candidates[CANDIDATES];
 
 #endif

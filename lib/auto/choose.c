@@ -1,14 +1,15 @@
 #include "auto/choose.h"
 
-/* Early forecasts are poor, so an attempt is not abandoned before it has spent this share of what
- * its rival would cost. That also bounds what a wrong first choice can waste. */
-static const double TRIAL_SHARE = 0.25;
+/* Early forecasts are poor. So an attempt that has spent only part of this share of its rival's
+ * cost is abandoned only if it is losing by as large a factor, and no forecast counts for more than
+ * the second factor. */
+static const double PATIENCE_SHARE = 0.15, MAX_LOSING_FACTOR = 6;
 
 /* Complete factors that need more steps than this are not going to converge. */
 enum { MAX_REFINEMENT_STEPS = 100 };
 
-/* A doubtful x is worth a complete factorisation of up to this many matvecs, which is what the most
- * expensive candidate may cost. If that is not enough, it gets one more candidate. */
+/* A doubtful x is worth a complete factorisation that costs up to this many products with A. If
+ * that is not enough, it gets one more candidate. */
 static const double MAX_COST_OF_CERTAINTY = 1e5;
 enum { MAX_DOUBTS = 2 };
 
@@ -27,60 +28,78 @@ void auto_resume(auto_state *s)
 /* Ask for an attempt with the current plan. */
 static auto_attempt begin_attempt(auto_state *s, bool may_abandon)
 {
-    const auto_options *o = s->planner.costs.problem.wanted->options;
+    const auto_options *o = s->planner.study.problem.wanted->options;
     bool direct = s->current.direct, is_set_up = s->settled;
     s->settled = false;
     s->attempts++;
+    s->spent = is_set_up ? 0 : s->current.estimate.setup;
+    s->hardness = 1;
     return (auto_attempt){&s->current, is_set_up, may_abandon && !direct,
                           direct ? MAX_REFINEMENT_STEPS : MAX_ATTEMPT_STEPS, o->max_fill};
 }
 
-mmk_status auto_choose(mmk_context *ctx, auto_state *s, auto_attempt *next)
+void auto_choose(mmk_context *ctx, auto_state *s, auto_attempt *next)
 {
     *next = (auto_attempt){0};
     if (s->finished || s->exhausted)
-        return MMK_OK;
+        return;
 
     /* The method that served the last solve, or else the next candidate. */
     if (s->attempts < MAX_ATTEMPTS - 1) {
-        bool direct = s->doubts > 0 &&
-                      planner_try_direct(ctx, &s->planner, MAX_COST_OF_CERTAINTY, &s->current);
+        double product = pass_cost(&s->planner.study.evidence, PRODUCT_PRICE, 1);
+        bool direct =
+            s->doubts > 0 &&
+            planner_try_direct(ctx, &s->planner, MAX_COST_OF_CERTAINTY * product, &s->current);
         if (!s->settled && !direct)
-            TRY(planner_next(ctx, &s->planner, &s->current));
+            planner_next(ctx, &s->planner, &s->current);
         if (s->current.candidate) {
             *next = begin_attempt(s, true);
-            return MMK_OK;
+            return;
         }
     }
 
     /* All have been tried. Take up the most promising again, if its forecast is within reach. */
     s->exhausted = true;
-    if (s->fallback.candidate && s->fallback_cost < MAX_ATTEMPT_STEPS * s->step_cost) {
+    if (s->fallback.candidate && s->fallback_cost < MAX_ATTEMPT_STEPS * s->fallback.step_cost) {
         s->current = s->fallback;
         s->fallback_cost = INFINITY;
         *next = begin_attempt(s, false);
     }
-    return MMK_OK;
 }
 
 bool auto_should_abandon(mmk_context *ctx, auto_state *s, const iteration_progress *p)
 {
     /* To go on costs the rest of this column, and as many steps in all for each later one. */
-    double spent = p->steps * p->step_cost;
-    double cost = (p->steps_left + p->columns_left * (p->steps + p->steps_left)) * p->step_cost;
+    const plan *current = &s->current;
+    const double step_cost = p->applications * current->step_cost, steps = p->steps + p->steps_left;
+    double iterating = (1 + p->columns_left) * p->steps * step_cost;
+    double rest = (p->steps_left + p->columns_left * steps) * step_cost;
+    s->spent = current->estimate.setup + p->steps * step_cost;
+    s->hardness = fmax(p->applications * steps / current->estimate.steps, 1);
 
-    double to_beat = fmin(cost, (1 + p->columns_left) * spent / TRIAL_SHARE);
-    bool losing = planner_has_more(&s->planner) ? planner_has_cheaper(ctx, &s->planner, to_beat)
-                                                : s->fallback_cost < to_beat;
-    if (losing && cost < s->fallback_cost) {
-        s->fallback = s->current;
-        s->fallback_cost = cost;
+    /* The rival's cost under which this attempt is losing. */
+    double to_beat = fmin(rest, sqrt(rest * iterating / PATIENCE_SHARE));
+    to_beat = fmin(to_beat, MAX_LOSING_FACTOR * iterating / PATIENCE_SHARE);
+    if (s->planner.analysed || s->planner.failures > 0)
+        to_beat = fmax(to_beat, fmin(rest, (s->planner.wasted + s->spent) / MAX_WASTED_SHARE));
+    double rival = planner_rival(ctx, &s->planner, s->hardness, to_beat);
+    bool losing = (isinf(rival) ? s->fallback_cost : rival) < to_beat;
+    if (losing && rest < s->fallback_cost) {
+        s->fallback = *current;
+        s->fallback_cost = rest;
     }
     return losing;
 }
 
-void auto_review(auto_state *s, attempt_outcome outcome, double step_cost)
+void auto_review(auto_state *s, attempt_outcome outcome)
 {
+    planner *p = &s->planner;
+    if (outcome == OUTCOME_NO_SETUP || outcome == OUTCOME_DEFEATED) {
+        p->failures++;
+        p->wasted += s->spent;
+        p->hardness = fmax(p->hardness, s->hardness);
+    }
+
     /* Complete factors have the last word on a doubtful x. */
     s->doubts += outcome == OUTCOME_DOUBTFUL || s->doubts > 0;
     if (outcome == OUTCOME_DOUBTFUL)
@@ -92,8 +111,6 @@ void auto_review(auto_state *s, attempt_outcome outcome, double step_cost)
     s->finished = s->finished || s->doubts > MAX_DOUBTS;
     s->factorised = s->current.direct && outcome == OUTCOME_DEFEATED;
     s->settled = outcome == OUTCOME_ADEQUATE;
-    if (step_cost > 0)
-        s->step_cost = step_cost;
 }
 
 mmk_status auto_first_choice(mmk_context *ctx, auto_problem problem, bool required, plan *first,
@@ -104,9 +121,9 @@ mmk_status auto_first_choice(mmk_context *ctx, auto_problem problem, bool requir
     planner p;
     mmk_status status = planner_start(ctx, &problem, false, &p);
     if (status == MMK_OK)
-        status = planner_next(ctx, &p, first);
+        planner_next(ctx, &p, first);
     if (found)
-        *found = p.costs.found;
+        *found = p.study.found;
     arena_free(&scratch);
     TRY(status);
     return required && !first->candidate ? planner_refuse(ctx, &p) : MMK_OK;

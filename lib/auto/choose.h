@@ -1,16 +1,16 @@
 /* Where auto decides: which method to try next, when to abandon one that is losing, and when to
  * stop trying. The solve carries the attempts out, and tells auto how each of them ended.
  *
- * The decisions rest on the matrix's traits (traits.c), the table of candidates (candidates.c) and
- * a cost model (costs.c), which planner.c weighs against each other. */
+ * evidence.c studies the matrix, each method of candidates.c estimates its own cost from that, and
+ * planner.c weighs them against each other. */
 #ifndef MMK_AUTO_CHOOSE_H
 #define MMK_AUTO_CHOOSE_H
 
 #include "auto/planner.h"
 
 enum {
-    MAX_ATTEMPTS = 20,        /* in one solve; more than there are candidates for any matrix */
-    MAX_ATTEMPT_STEPS = 10000 /* about what the most expensive candidate usually costs */
+    MAX_ATTEMPTS = CANDIDATES + 2, /* in one solve */
+    MAX_ATTEMPT_STEPS = 10000      /* about what the most expensive candidate usually costs */
 };
 
 /* One attempt that auto asks for. */
@@ -34,8 +34,8 @@ typedef enum {
 typedef struct {
     planner planner;
     plan current;
-    double step_cost; /* in matvecs, of the last method that could be set up */
-    plan fallback;    /* the abandoned attempt that promised most */
+    double spent, hardness; /* of that attempt so far, as the planner counts them */
+    plan fallback;          /* the abandoned attempt that promised most */
     double fallback_cost;
     bool settled; /* the current method was adequate, so the next solve begins with it */
 
@@ -48,28 +48,28 @@ typedef struct {
 } auto_state;
 
 /* Measure the matrix, and forget any earlier choice. The problem's arena must outlast the methods
- * that are chosen, since they reuse auto's estimates. */
+ * that are chosen, since they reuse auto's work. */
 mmk_status auto_start(mmk_context *ctx, const auto_problem *problem, auto_state *s);
 
 /* Prepare a settled state for another right-hand side. */
 void auto_resume(auto_state *s);
 
 /* Choose the next attempt. Its plan is valid until the next call. */
-mmk_status auto_choose(mmk_context *ctx, auto_state *s, auto_attempt *next);
+void auto_choose(mmk_context *ctx, auto_state *s, auto_attempt *next);
 
 /* How an iteration stands. */
 typedef struct {
     int steps;           /* taken on this right-hand side */
     double steps_left;   /* a forecast, which may be infinite */
     double columns_left; /* right-hand sides that are still to come */
-    double step_cost;    /* in matvecs */
+    int applications;    /* of M^-1 in a step */
 } iteration_progress;
 
 /* Whether to abandon the current attempt, since another method should finish sooner. */
 bool auto_should_abandon(mmk_context *ctx, auto_state *s, const iteration_progress *progress);
 
-/* Learn how the current attempt ended. `step_cost` is 0 if its method was never set up. */
-void auto_review(auto_state *s, attempt_outcome outcome, double step_cost);
+/* Learn how the current attempt ended. */
+void auto_review(auto_state *s, attempt_outcome outcome);
 
 /* The plan that a solve would try first, for a tool that makes no attempts. It has no hints, and no
  * candidate if none fits in memory; with `required`, that is a failure. `found` may be NULL. */

@@ -2,208 +2,291 @@
 
 #include <stdio.h>
 
+#include "dense/blas.h"
 #include "scale/scale.h"
 
 /* The vectors that a Krylov method keeps: GMRES's are its basis at the default restart of 50. */
 enum { SHORT_RECURRENCE_VECTORS = 6, GMRES_VECTORS = 52 };
 
-/* Bytes for each stored entry. A value and its index take 12, and a threshold factorisation also
- * needs room to grow. A scaled copy of A, with the matching's workspace, counts as extra fill. */
-static const double ENTRY_BYTES = 13, THRESHOLD_ENTRY_BYTES = 20, SCALED_COPY_FILL = 1.5;
-
-/* A candidate's usual fill is a guess, so it is left out only if that is well past max-fill. */
+/* A forecast of fill is a guess, so a method is left out only if that is well past max-fill. */
 static const double FILL_LEEWAY = 1.5;
 
-/* A set-up that fails fast may take this many times its usual cost, or that of the cheapest direct
- * solve if that is more. */
-static const double MAX_SETUP_OVERRUN = 3;
+/* A set-up that fails fast may do this many times the work that its forecast would pay for. */
+static const double MAX_SETUP_OVERRUN = 3, MIN_SETUP_PRODUCTS = 300;
 
-/* A set-up is cheap if it costs less than AMD does, which is about half of the least direct solve.
+/* An iteration that fails has by then taken about this share of the steps that were forecast. */
+static const double TRIAL_SHARE = 0.5;
+/* Each failure shows the matrix to be harder than it looks, and multiplies the chances by this. */
+static const double CHANCE_AFTER_FAILURE = 0.7;
+
+/* An analysis is bought on the mere chance that a direct solve is cheaper if it costs at most this
+ * share of the best other plan. */
+static const double MAX_EVIDENCE_SHARE = 0.15;
+
+/* To measure the residual and to estimate the error take about so many more steps. */
+enum { CHECKING_STEPS = 2 };
+
+static const auto_options *options_of(const planner *p)
+{
+    return p->study.problem.wanted->options;
+}
+
+/* Write the spec as a user would. The user's own scale comes last, so it overrides the candidate's.
  */
-static const double MAX_CHEAP_SETUP = MIN_DIRECT_COST / 2.0;
-
-static const candidate cheapest_direct = {"direct", OPT_UNSET,
-                                          .reason = "a complete factorisation is cheapest"};
-static const candidate last_resort_direct = {"direct", OPT_UNSET,
-                                             .reason = "only a complete factorisation is left"};
-
-static const candidate deciding_direct = {
-    "direct", OPT_UNSET, .reason = "x is in doubt, and complete factors can settle it"};
-
-static bool is_eligible(const planner *p, const candidate *c)
+static void write_spec(const planner *p, double max_fill, plan *out)
 {
-    const precond_setup *setup = &p->costs.problem.setup;
-    return c->serves >= setup->want && c->suits(setup->a, &p->costs.traits);
+    const candidate *c = out->candidate;
+    const presolve_findings *f = &p->study.found.findings;
+    int last_scale = p->study.problem.wanted->scale;
+    bool presolves = f->eliminates || (f->count[ROLE_BORDER] > 0 && !out->direct);
+    out->hints.nodes = p->gives_hints ? p->study.nodes : NULL;
+    out->hints.presolved = p->gives_hints && presolves ? p->study.presolved : NULL;
+
+    char *at = out->spec, *end = at + sizeof out->spec;
+    at += snprintf(at, (size_t)(end - at), "%s%s", c->method, presolves ? ",presolve=yes" : "");
+    if (c->scale != OPT_UNSET)
+        at += snprintf(at, (size_t)(end - at), ",scale=%s", scale_method_name(c->scale));
+    if (c->keys)
+        at += snprintf(at, (size_t)(end - at), ",%s", c->keys);
+    if (max_fill > 0)
+        at += snprintf(at, (size_t)(end - at), ",max-fill=%d", (int)max_fill);
+    if (last_scale != OPT_UNSET)
+        snprintf(at, (size_t)(end - at), ",scale=%s", scale_method_name(last_scale));
 }
 
-static const candidate *next_eligible(const planner *p)
+/* The Krylov method that the solve will probably use with this plan. */
+static krylov_kind likely_krylov(const planner *p, const plan *which)
 {
-    const candidate *c = p->next;
-    while (c->method && !is_eligible(p, c))
-        c++;
-    return c->method ? c : NULL;
+    if (which->krylov != OPT_UNSET)
+        return (krylov_kind)which->krylov;
+    bool definite = traits_look_positive(&p->study.evidence.traits);
+    return definite && which->candidate->serves != WANT_ANY ? KRYLOV_CG : KRYLOV_GMRES;
 }
 
-static double usual_cost(const planner *p, const candidate *c)
+/* The steps have a long tail, so their mean is above their median. */
+static void set_costs(const planner *p, plan *out)
 {
-    return c->setup_cost + p->costs.problem.columns * c->solve_cost;
+    const evidence *e = &p->study.evidence;
+    const cost_estimate *c = &out->estimate;
+    double steps = out->direct ? c->steps : c->steps * exp(log(c->spread) * log(c->spread) / 2);
+    out->step_cost = c->apply + krylov_step_cost(e, likely_krylov(p, out), steps);
+    out->cost =
+        c->setup + e->solves * (steps + (out->direct ? 1 : CHECKING_STEPS)) * out->step_cost;
 }
 
-bool planner_has_more(const planner *p)
+/* Ask the plan's method for its estimate. */
+static mmk_status ask_method(mmk_context *ctx, planner *p, double max_fill, plan *out,
+                             spec **parsed)
 {
-    return next_eligible(p) || may_try_direct(&p->costs);
+    write_spec(p, max_fill, out);
+    TRY(spec_parse(ctx, p->study.problem.setup.memory, out->spec, parsed));
+    (*parsed)->scale = out->candidate->scale;
+    out->estimate = (*parsed)->method[0]->estimate(*parsed, &p->study.evidence);
+    return MMK_OK;
 }
 
-bool planner_has_cheaper(mmk_context *ctx, planner *p, double cost)
+/* Where memory is short, a threshold factorisation's fill is halved until it fits, and BiCGStab
+ * takes the place of GMRES. */
+static mmk_status price(mmk_context *ctx, planner *p, const candidate *c, plan *out)
 {
-    /* A candidate's usual cost is for an easy matrix. The more a complete factorisation costs, the
-     * more an approximate one does, so the guess is the geometric mean of the two. */
-    const candidate *c = next_eligible(p);
-    double usual = c ? usual_cost(p, c) : INFINITY;
-    if (usual < cost && sqrt(usual * fmax(usual, rough_direct_cost(ctx, &p->costs))) < cost)
-        return true;
-    return prefers_direct(ctx, &p->costs, cost);
+    auto_study *study = &p->study;
+    const auto_options *o = options_of(p);
+    bool positive = traits_look_positive(&study->evidence.traits),
+         direct = c == &candidates[DIRECT_CANDIDATE];
+    precond_want want = study->problem.setup.want;
+    *out = (plan){c, .reason = c->reason, .direct = direct,
+                  .krylov = positive && c->serves != WANT_ANY && c->krylov == KRYLOV_BICGSTAB
+                                ? OPT_UNSET
+                                : c->krylov};
+    if (c->serves < want || (direct && (!o->direct || (want == WANT_DEFINITE && !positive))))
+        return MMK_OK;
+
+    spec *parsed;
+    double max_fill = floor(fmin(c->max_fill, o->max_fill)), refused = study->least_memory_refused;
+    for (;; max_fill = floor(max_fill / 2)) {
+        TRY(ask_method(ctx, p, max_fill, out, &parsed));
+        if (!(out->estimate.chance > 0) ||
+            (!direct && out->estimate.fill > FILL_LEEWAY * o->max_fill))
+            return MMK_OK;
+        if (fits_in_memory(study, out->estimate.bytes, SHORT_RECURRENCE_VECTORS))
+            break;
+        if (max_fill < 2)
+            return MMK_OK;
+    }
+    if (likely_krylov(p, out) == KRYLOV_GMRES &&
+        !fits_in_memory(study, out->estimate.bytes, GMRES_VECTORS))
+        out->krylov = KRYLOV_BICGSTAB;
+    study->least_memory_refused = refused; /* since this method is not left out */
+    set_costs(p, out);
+    out->is_open = true;
+    return MMK_OK;
+}
+
+mmk_status planner_start(mmk_context *ctx, const auto_problem *problem, bool gives_hints,
+                         planner *p)
+{
+    *p = (planner){
+        .plans = ARENA_NEW(problem->setup.memory, CANDIDATES, plan), gives_hints, .hardness = 1};
+    TRY(study_problem(ctx, problem, &p->study));
+    if (!p->plans)
+        return OUT_OF_MEMORY(ctx);
+    for (int k = 0; k < CANDIDATES; k++)
+        TRY(price(ctx, p, &candidates[k], &p->plans[k]));
+    return MMK_OK;
+}
+
+/* What a failure of this plan would cost. */
+static double likely_waste(const plan *which)
+{
+    return which->estimate.setup + TRIAL_SHARE * which->estimate.steps * which->step_cost;
+}
+
+/* A matrix that is hard for one method is harder for the others too, as far as their spreads allow.
+ */
+static double expected_after(const plan *which, int failures, double hardness)
+{
+    const cost_estimate *c = &which->estimate;
+    if (which->direct)
+        return which->cost;
+    double chance = c->chance * pow(CHANCE_AFTER_FAILURE, failures);
+    double iterating = (which->cost - c->setup) * fmin(hardness, c->spread * c->spread);
+    return c->setup + iterating + likely_waste(which) * (1 - chance) / chance;
+}
+
+double planner_expected_cost(const planner *p, const plan *which)
+{
+    return expected_after(which, p->failures, p->hardness);
+}
+
+double planner_direct_cost(const planner *p)
+{
+    const plan *direct = &p->plans[DIRECT_CANDIDATE];
+    return direct->is_open ? direct->cost : INFINITY;
+}
+
+/* The best open plan that is not direct, or NULL. After a failure it must also fit in what is left
+ * of the allowance for waste. */
+static plan *best_iterative(planner *p, int failures, double hardness, double *least)
+{
+    double allowed = failures > 0 && p->analysed
+                         ? MAX_WASTED_SHARE * planner_direct_cost(p) - p->wasted
+                         : INFINITY;
+    plan *best = NULL;
+    *least = INFINITY;
+    for (plan *each = p->plans; each < p->plans + CANDIDATES; each++) {
+        if (!each->is_open || each->direct || likely_waste(each) > allowed)
+            continue;
+        double cost = expected_after(each, failures, hardness);
+        if (!best || cost < *least) {
+            best = each;
+            *least = cost;
+        }
+    }
+    return best;
+}
+
+/* Replace the direct plan's guess by the counts of an analysis, which its set-up will reuse. If
+ * that is interrupted, the plan stays, and its set-up meets the interrupt too. */
+static void analyse_direct(mmk_context *ctx, planner *p)
+{
+    plan *direct = &p->plans[DIRECT_CANDIDATE];
+    auto_study *study = &p->study;
+    const precond_setup *setup = &study->problem.setup;
+    p->analysed = true;
+    spec *parsed;
+    void *analysis = NULL;
+    int blas_threads = blas_set_threads(1);
+    mmk_status status = spec_parse(ctx, setup->memory, direct->spec, &parsed);
+    if (status == MMK_OK)
+        status = parsed->method[setup->a->field == MMK_COMPLEX]->analyse(
+            ctx, parsed, setup, &study->evidence, &analysis, &direct->estimate);
+    blas_set_threads(blas_threads);
+    if (status != MMK_OK)
+        return;
+
+    double guess = direct->cost;
+    set_costs(p, direct);
+    log_message(ctx, MMK_DETAIL,
+                "auto: by its analysis, a direct solve has fill %.3g and costs %.3g s more; the "
+                "guess was %.3g s in all",
+                direct->estimate.fill, 1e-9 * direct->cost, 1e-9 * guess);
+    direct->hints.analysis = p->gives_hints ? analysis : NULL;
+    direct->is_open = direct->estimate.fill <= options_of(p)->max_fill &&
+                      fits_in_memory(study, direct->estimate.bytes, 0);
+}
+
+/* Analyse if a direct solve is expected to cost less than `rival`, or well may and it is cheap to
+ * find out. */
+static void weigh_direct(mmk_context *ctx, planner *p, double rival)
+{
+    const plan *direct = &p->plans[DIRECT_CANDIDATE];
+    const cost_estimate *c = &direct->estimate;
+    bool may_win = c->analysis + (direct->cost - c->analysis) / c->spread < rival;
+    if (direct->is_open && !p->analysed &&
+        (direct->cost <= rival || (may_win && c->analysis < MAX_EVIDENCE_SHARE * rival)))
+        analyse_direct(ctx, p);
+}
+
+double planner_rival(mmk_context *ctx, planner *p, double hardness, double stake)
+{
+    double least;
+    hardness = fmax(hardness, p->hardness);
+    best_iterative(p, p->failures + 1, hardness, &least);
+    weigh_direct(ctx, p, fmin(least, stake));
+    best_iterative(p, p->failures + 1, hardness, &least);
+    return fmin(least, planner_direct_cost(p));
+}
+
+static void take(mmk_context *ctx, planner *p, plan *chosen, plan *next)
+{
+    const candidate *c = chosen->candidate;
+    auto_study *study = &p->study;
+    chosen->is_open = false;
+    if (c->fail_fast)
+        chosen->hints.max_work =
+            fmax(MAX_SETUP_OVERRUN * chosen->estimate.setup / SPARSE_MULTIPLY_ADD_PRICE,
+                 MIN_SETUP_PRODUCTS * study->evidence.entries);
+
+    /* The matching is for the matrix as auto would scale it, with any border. */
+    if (p->gives_hints && c->scale == SCALE_PRODUCT && study->problem.wanted->scale == OPT_UNSET &&
+        study->found.findings.count[ROLE_BORDER] == 0)
+        chosen->hints.matched = matched_stream(ctx, study);
+    *next = *chosen;
+}
+
+void planner_next(mmk_context *ctx, planner *p, plan *next)
+{
+    double least;
+    best_iterative(p, p->failures, p->hardness, &least);
+    weigh_direct(ctx, p, least);
+    plan *best = best_iterative(p, p->failures, p->hardness, &least),
+         *direct = &p->plans[DIRECT_CANDIDATE];
+    if (direct->is_open && !(least < direct->cost))
+        best = direct;
+    *next = (plan){0};
+    if (best)
+        take(ctx, p, best, next);
+}
+
+bool planner_try_direct(mmk_context *ctx, planner *p, double cost, plan *next)
+{
+    weigh_direct(ctx, p, cost);
+    if (!(planner_direct_cost(p) < cost))
+        return false;
+    take(ctx, p, &p->plans[DIRECT_CANDIDATE], next);
+    next->reason = "x is in doubt, and complete factors can settle it";
+    return true;
 }
 
 mmk_status planner_refuse(mmk_context *ctx, const planner *p)
 {
     static const char advice[] = "use a larger machine, or try -p none --krylov bicgstab, which "
                                  "needs least, with a large --max-iter";
-    const cost_model *costs = &p->costs;
-    if (costs->least_memory_refused == 0)
+    const auto_study *study = &p->study;
+    if (study->least_memory_refused == 0)
         return FAIL(ctx, MMK_TOO_LARGE, "out of memory for any method that is left; %s", advice);
     return FAIL(ctx, MMK_TOO_LARGE,
                 "out of memory: the next method needs about %.0f MiB, but %.0f MiB are allowed; "
                 "raise --max-memory, %s",
-                costs->least_memory_refused / 0x1p20, costs->problem.memory_cap / 0x1p20, advice);
-}
-
-/* The fill and the Krylov method that there is room for. */
-typedef struct {
-    double fill;
-    int krylov;
-} allowance;
-
-/* Where memory is short, BiCGStab takes the place of GMRES, and then a threshold factorisation's
- * fill is halved until it fits. Returns false if the candidate cannot be made to fit. */
-static bool find_room(cost_model *costs, const candidate *c, allowance *room)
-{
-    const auto_options *o = costs->problem.wanted->options;
-    *room = (allowance){c->caps_fill ? fmin(c->fill, o->max_fill) : c->fill, c->krylov};
-    if (room->fill > FILL_LEEWAY * o->max_fill)
-        return false;
-
-    double bytes = (c->caps_fill ? THRESHOLD_ENTRY_BYTES : ENTRY_BYTES) * matvec_work(costs);
-    double copies = c->scale != OPT_UNSET ? SCALED_COPY_FILL : 0;
-    bool gmres =
-        c->krylov == OPT_UNSET && !(c->serves != WANT_ANY && traits_look_positive(&costs->traits));
-    double refused = costs->least_memory_refused;
-    if (gmres && !fits_in_memory(costs, bytes * (room->fill + copies), GMRES_VECTORS))
-        room->krylov = KRYLOV_BICGSTAB;
-    costs->least_memory_refused = refused; /* since no method has been left out yet */
-
-    while (!fits_in_memory(costs, bytes * (room->fill + copies), SHORT_RECURRENCE_VECTORS))
-        if (!c->caps_fill || (room->fill = floor(room->fill / 2)) < 1)
-            return false;
-    return true;
-}
-
-/* Write the spec as a user would. `last_scale` comes last, so it overrides the candidate's own. */
-static void write_spec(const planner *p, const candidate *c, double fill, int last_scale, plan *out)
-{
-    const presolve_findings *f = &p->costs.presolved->findings;
-    bool presolves = f->eliminates || (f->count[ROLE_BORDER] > 0 && !out->direct);
-    out->hints.nodes = p->gives_hints ? p->costs.nodes : NULL;
-    out->hints.presolved = p->gives_hints && presolves ? p->costs.presolved : NULL;
-
-    char *at = out->spec, *end = at + sizeof out->spec;
-    at += snprintf(at, (size_t)(end - at), "%s", c->method);
-    if (presolves)
-        at += snprintf(at, (size_t)(end - at), ",presolve=yes");
-    if (c->scale != OPT_UNSET)
-        at += snprintf(at, (size_t)(end - at), ",scale=%s", scale_method_name(c->scale));
-    if (c->keys)
-        at += snprintf(at, (size_t)(end - at), ",%s", c->keys);
-    if (c->caps_fill)
-        at += snprintf(at, (size_t)(end - at), ",max-fill=%.0f", floor(fill));
-    if (last_scale != OPT_UNSET)
-        snprintf(at, (size_t)(end - at), ",scale=%s", scale_method_name(last_scale));
-}
-
-/* The estimates are for the matrix as auto would scale it, so a user's scale key voids them. */
-static bool may_give_hints(const planner *p)
-{
-    return p->gives_hints && p->costs.problem.wanted->scale == OPT_UNSET;
-}
-
-static void plan_iterative(mmk_context *ctx, planner *p, const candidate *c, allowance room,
-                           plan *out)
-{
-    *out = (plan){c, .krylov = room.krylov};
-    write_spec(p, c, room.fill, p->costs.problem.wanted->scale, out);
-    if (c->fail_fast)
-        out->hints.max_work =
-            MAX_SETUP_OVERRUN * fmax(c->setup_cost, MIN_DIRECT_COST) * matvec_work(&p->costs);
-    if (may_give_hints(p) && c->scale == SCALE_PRODUCT &&
-        p->costs.found.findings.count[ROLE_BORDER] == 0)
-        out->hints.matched = matched_stream(ctx, &p->costs);
-}
-
-static void plan_direct(mmk_context *ctx, planner *p, const candidate *c, plan *out)
-{
-    cost_model *costs = &p->costs;
-    /* One step is the rule, and FGMRES spares the solve with which GMRES ends a cycle. */
-    *out = (plan){c, .krylov = KRYLOV_FGMRES, .direct = true};
-    int scale = costs->problem.wanted->scale;
-    if (scale == OPT_UNSET && needs_matching(costs) && matched_stream(ctx, costs))
-        scale = SCALE_PRODUCT;
-    write_spec(p, c, 0, scale, out);
-
-    if (may_give_hints(p) && scale == SCALE_PRODUCT)
-        out->hints.matched = matched_stream(ctx, costs);
-    if (may_give_hints(p) && costs->ordered.order)
-        out->hints.estimate = &costs->ordered;
-}
-
-mmk_status planner_start(mmk_context *ctx, const auto_problem *problem, bool gives_hints,
-                         planner *p)
-{
-    *p = (planner){.next = candidates, gives_hints};
-    return cost_model_start(ctx, problem, &p->costs);
-}
-
-bool planner_try_direct(mmk_context *ctx, planner *p, double cost, plan *next)
-{
-    if (!prefers_direct(ctx, &p->costs, cost))
-        return false;
-    p->costs.direct_tried = true;
-    plan_direct(ctx, p, &deciding_direct, next);
-    return true;
-}
-
-mmk_status planner_next(mmk_context *ctx, planner *p, plan *next)
-{
-    cost_model *costs = &p->costs;
-    for (allowance room; p->next->method; p->next++) {
-        const candidate *c = p->next;
-        if (!is_eligible(p, c) || !find_room(costs, c, &room))
-            continue;
-
-        /* On a large matrix, an estimate would cost more than a cheap set-up and a few steps. */
-        bool starts_at_once =
-            matvec_work(costs) > MIN_LARGE_ENTRIES && c->setup_cost < MAX_CHEAP_SETUP;
-        if (!starts_at_once && prefers_direct(ctx, costs, usual_cost(p, c))) {
-            costs->direct_tried = true;
-            plan_direct(ctx, p, &cheapest_direct, next);
-        } else {
-            plan_iterative(ctx, p, p->next++, room, next);
-        }
-        return costs->failure;
-    }
-
-    *next = (plan){0};
-    if (may_try_direct(costs) && direct_fits(ctx, costs))
-        plan_direct(ctx, p, &last_resort_direct, next);
-    costs->direct_tried = true;
-    return costs->failure;
+                study->least_memory_refused / 0x1p20, study->problem.memory_cap / 0x1p20, advice);
 }

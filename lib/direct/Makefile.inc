@@ -9,6 +9,7 @@ scalar_sources += \
     lib/direct/certify.c lib/direct/certify.h \
     lib/direct/choice.c lib/direct/choice.h \
     lib/direct/direct.c lib/direct/direct.h \
+    lib/direct/forecast.h \
     lib/direct/multifrontal.c lib/direct/multifrontal.h \
     lib/direct/native.h \
     lib/direct/survey.c lib/direct/survey.h \

@@ -206,6 +206,29 @@ static mmk_status factorise_as_named(mmk_context *ctx, backend_choice *c, raw_fa
               "and this one is not");
 }
 
+static double lu_work(const fill_estimate *e)
+{
+    return e->work * fmax(e->symmetry, MIN_WORK_SHARE);
+}
+
+static bool is_very_sparse(const backend_choice *c)
+{
+    const fill_estimate *e = &c->estimate;
+    return has_diagonal_pivots(c) && e->fill < MAX_KLU_FILL &&
+           lu_work(e) <= DENSE_LU_WORK * e->fill;
+}
+
+bool choice_forecast(const backend_choice *c, const raw_factors *f, direct_forecast *forecast)
+{
+    const fill_estimate *e = &c->estimate;
+    double entries =
+        f->native.solve ? (double)f->native.entries : (1 + e->symmetry) * e->fill + c->a->rows;
+    *forecast = (direct_forecast){
+        entries, f->native.solve ? 0 : lu_work(e), .lu = true,
+        .least_bytes = f->native.solve ? 0 : 2 * entries * (sizeof(scalar) + sizeof(mmk_index))};
+    return f->native.solve || (!suits_multifrontal(e) && is_very_sparse(c));
+}
+
 mmk_status choice_factorise(mmk_context *ctx, backend_choice *c, raw_factors *f)
 {
     if (f->native.solve)
@@ -218,9 +241,7 @@ mmk_status choice_factorise(mmk_context *ctx, backend_choice *c, raw_factors *f)
     mmk_status status = MMK_BREAKDOWN;
     if (!suits_multifrontal(e)) {
         status = try_cholmod(ctx, c, f);
-        bool very_sparse = has_diagonal_pivots(c) && e->fill < MAX_KLU_FILL &&
-                           e->work * fmax(e->symmetry, MIN_WORK_SHARE) <= DENSE_LU_WORK * e->fill;
-        if (status == MMK_BREAKDOWN && !c->wants_inertia && very_sparse)
+        if (status == MMK_BREAKDOWN && !c->wants_inertia && is_very_sparse(c))
             status = try_klu(ctx, c, f);
         if (status == MMK_BREAKDOWN && !c->wants_inertia && !c->request.native_memory &&
             e->work <= MAX_UMFPACK_WORK)

@@ -3,10 +3,12 @@
 #define MMK_DIRECT_CHOICE_H
 
 #include "direct/backend.h"
+#include "direct/forecast.h"
 #include "order/fill.h"
 
 #define choice_prepare TYPED(direct_choice_prepare)
 #define choice_factorise TYPED(direct_choice_factorise)
+#define choice_forecast TYPED(direct_choice_forecast)
 #define choice_make_columns TYPED(direct_choice_make_columns)
 #define choice_scale_rows TYPED(direct_choice_scale_rows)
 
@@ -51,6 +53,10 @@ mmk_status choice_scale_rows(mmk_context *ctx, backend_choice *c);
  * factorised at once, into f->native. */
 mmk_status choice_prepare(mmk_context *ctx, backend_choice *c, const fill_estimate *estimate,
                           raw_factors *f);
+
+/* After that: if the factors will stay so sparse that a library is likely to make them, say what
+ * that will take, and return true. */
+bool choice_forecast(const backend_choice *c, const raw_factors *f, direct_forecast *forecast);
 
 /* Factorise R A into f, by the back end that is wanted, or else by the first that suits the matrix
  * and does not decline it. This sets R and c->chosen. It makes no factors if that is our own back

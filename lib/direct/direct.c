@@ -29,6 +29,8 @@ typedef struct {
     multifrontal own; /* it has been surveyed if its scratch is set */
     raw_factors raw;
     arena scratch, native_memory;
+    bool prepared;             /* the choice has been */
+    direct_forecast *forecast; /* if this is set, fill it in and stop short of the numeric work */
 } factorisation;
 
 static void discard_raw(factorisation *s)
@@ -186,6 +188,10 @@ static mmk_status use_multifrontal(mmk_context *ctx, arena *memory, factorisatio
 {
     s->choice.chosen = BACKEND_MULTIFRONTAL;
     TRY(analyse_once(ctx, s, estimate));
+    if (s->forecast) {
+        *s->forecast = multifrontal_forecast(&s->own);
+        return MMK_OK;
+    }
     TRY(multifrontal_factorise(ctx, &s->native_memory, &s->own, &f->frontal));
 
     const frontal_factors *g = f->frontal.factors;
@@ -213,7 +219,13 @@ static mmk_status use_chosen(mmk_context *ctx, arena *memory, factorisation *s,
 {
     backend_choice *c = &s->choice;
     TRY(allocate_sparse(ctx, memory, s));
-    TRY(choice_prepare(ctx, c, estimate, &s->raw));
+    if (!s->prepared)
+        TRY(choice_prepare(ctx, c, estimate, &s->raw));
+    s->prepared = true;
+    if (s->forecast)
+        return choice_forecast(c, &s->raw, s->forecast)
+                   ? MMK_OK
+                   : use_multifrontal(ctx, memory, s, &c->estimate, f);
 
     TRY(choice_factorise(ctx, c, &s->raw));
     if (c->chosen == BACKEND_MULTIFRONTAL) {
@@ -236,25 +248,23 @@ static mmk_status use_chosen(mmk_context *ctx, arena *memory, factorisation *s,
 static mmk_status run(mmk_context *ctx, arena *memory, factorisation *s, direct_factors *f)
 {
     const direct_purpose *p = &s->purpose;
-    const fill_estimate *estimate = p->estimate;
-    if (p->backend == BACKEND_MULTIFRONTAL || p->precision == PRECISION_SINGLE ||
-        (p->backend == BACKEND_AUTO && estimate && suits_multifrontal(estimate)))
-        return use_multifrontal(ctx, memory, s, estimate, f);
-    bool large = !estimate && matrix_entries(s->choice.a) >= MIN_ENTRIES_TO_ANALYSE;
+    if (p->backend == BACKEND_MULTIFRONTAL || p->precision == PRECISION_SINGLE)
+        return use_multifrontal(ctx, memory, s, NULL, f);
+    bool large = matrix_entries(s->choice.a) >= MIN_ENTRIES_TO_ANALYSE;
     if (p->backend != BACKEND_AUTO || !(large || p->wants_inertia))
-        return use_chosen(ctx, memory, s, estimate, f);
+        return use_chosen(ctx, memory, s, NULL, f);
 
     TRY(survey(ctx, s));
     const matrix_survey *found = &s->own.survey;
     s->choice.wants_inertia = p->wants_inertia && found->form == FORM_LDLH;
     if (s->choice.wants_inertia && found->zero_diagonals > 0)
-        return use_multifrontal(ctx, memory, s, estimate, f);
+        return use_multifrontal(ctx, memory, s, NULL, f);
     if (!large || found->needs_matching || found->pattern_symmetry < MIN_FRONTAL_SYMMETRY)
-        return use_chosen(ctx, memory, s, estimate, f);
+        return use_chosen(ctx, memory, s, NULL, f);
 
     /* If the analysis shows the factors to stay very sparse, its ordering serves a library too. */
     const assembly_tree *tree = &s->own.tree;
-    TRY(multifrontal_analyse(ctx, &s->own, NULL));
+    TRY(analyse_once(ctx, s, NULL));
     fill_estimate analysed = {tree->order, tree->sparse_entries - tree->n, tree->widest,
                               2 * tree->sparse_work, found->pattern_symmetry};
     if (suits_multifrontal(&analysed))
@@ -262,23 +272,53 @@ static mmk_status run(mmk_context *ctx, arena *memory, factorisation *s, direct_
     return use_chosen(ctx, memory, s, &analysed, f);
 }
 
+static void begin(const matrix *a, direct_purpose purpose, factorisation *s)
+{
+    *s = (factorisation){.purpose = purpose};
+    s->choice = (backend_choice){a, &s->scratch, .wanted = purpose.backend};
+    if (purpose.few_solves && !purpose.block)
+        s->choice.request.native_memory = &s->native_memory;
+}
+
+static void end(void *state)
+{
+    factorisation *s = state;
+    discard_raw(s);
+    arena_free(&s->scratch);
+    *s = (factorisation){0};
+}
+
+mmk_status direct_analyse(mmk_context *ctx, arena *memory, const matrix *a, direct_purpose purpose,
+                          void **analysis, direct_forecast *forecast)
+{
+    factorisation *s = *analysis = arena_with_destructor(memory, sizeof *s, end);
+    if (!s)
+        return OUT_OF_MEMORY(ctx);
+    begin(a, purpose, s);
+    s->forecast = forecast;
+    mmk_status status = run(ctx, memory, s, NULL);
+    s->forecast = NULL;
+    if (status != MMK_OK)
+        end(s);
+    return status;
+}
+
 mmk_status direct_factorise(mmk_context *ctx, arena *memory, const matrix *a,
                             direct_purpose purpose, direct_factors *f)
 {
     *f = (direct_factors){.negligible_row = -1};
-    factorisation s = {.purpose = purpose};
-    s.choice = (backend_choice){a, &s.scratch, .wanted = purpose.backend};
-    if (purpose.few_solves && !purpose.block)
-        s.choice.request.native_memory = &s.native_memory;
+    factorisation fresh, *s = purpose.analysis;
+    if (!s || !s->choice.a)
+        begin(a, purpose, s = &fresh);
 
-    mmk_status status = run(ctx, memory, &s, f);
-    if (s.own.handed_over) {
-        s.choice.wanted = BACKEND_UMFPACK;
-        status = use_chosen(ctx, memory, &s, purpose.estimate, f);
+    mmk_status status = run(ctx, memory, s, f);
+    if (s->own.handed_over) {
+        s->choice.wanted = BACKEND_UMFPACK;
+        s->prepared = false;
+        status = use_chosen(ctx, memory, s, NULL, f);
     }
     if (status == MMK_OK && (f->native.solve || f->frontal.factors))
-        arena_adopt(memory, &s.native_memory);
-    discard_raw(&s);
-    arena_free(&s.scratch);
+        arena_adopt(memory, &s->native_memory);
+    end(s);
     return status;
 }

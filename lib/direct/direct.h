@@ -9,14 +9,15 @@
 #include "direct/multifrontal.h"
 #include "direct/trial.h"
 
+#define direct_analyse TYPED(direct_analyse)
 #define direct_factorise TYPED(direct_factorise)
 
 typedef struct {
     backend_kind backend;
     factor_precision precision; /* anything but double needs our own back end */
 
-    const fill_estimate *estimate; /* from fill_by_amd(), or NULL */
-    symmetry_kind symmetry;        /* if it is known */
+    void *analysis; /* from direct_analyse() for the same A and purpose, or NULL; it is used up */
+    symmetry_kind symmetry; /* if it is known */
     /* A is a diagonal block of a larger matrix. It may then be singular by accident, so its tiny
      * pivots are perturbed as well as its zero ones. */
     bool block;
@@ -26,6 +27,11 @@ typedef struct {
     int columns;        /* A is a solve's own matrix, with so many right-hand sides; or 0 */
     double memory_cap;  /* bytes for the whole process, or 0 for all that it is allowed */
 } direct_purpose;
+
+/* Go as far as the ordering and its counts. The work so far lives in `memory`, which must outlast
+ * the factors. To go on from it gives the same factors as to start afresh. */
+mmk_status direct_analyse(mmk_context *ctx, arena *memory, const matrix *a, direct_purpose purpose,
+                          void **analysis, direct_forecast *forecast);
 
 /* Factorise the square matrix A. Zero pivots are perturbed. The factors live in `memory`. Fails
  * with MMK_BREAKDOWN if they overflow, if a block is too ill-conditioned and perturbing its pivots

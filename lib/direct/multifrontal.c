@@ -134,10 +134,26 @@ static mmk_status prepare_columns(mmk_context *ctx, multifrontal *m)
     return MMK_OK;
 }
 
+static double bytes_needed(const multifrontal *m, bool single)
+{
+    return MEMORY_MARGIN * frontal_bytes(m->size, single) + BLAS_BYTES +
+           SOLVE_VECTORS * (double)m->a->rows * sizeof(scalar);
+}
+
+direct_forecast multifrontal_forecast(const multifrontal *m)
+{
+    bool may_be_single = m->precision == PRECISION_AUTO && m->refined_solves > 0;
+    return (direct_forecast){(is_lu(m) ? 2 : 1) * m->tree.entries,
+                             predicted_work(m),
+                             m->tree.fronts,
+                             is_lu(m),
+                             may_be_single && single_pays(m),
+                             bytes_needed(m, may_be_single)};
+}
+
 static mmk_status require_memory(mmk_context *ctx, const multifrontal *m, bool single)
 {
-    double need = MEMORY_MARGIN * frontal_bytes(m->size, single) + BLAS_BYTES +
-                  SOLVE_VECTORS * (double)m->a->rows * sizeof(scalar);
+    double need = bytes_needed(m, single);
     if (m->memory_cap == 0 && need <= SURELY_AVAILABLE)
         return MMK_OK;
     double cap = m->memory_cap > 0 ? m->memory_cap : memory_allowed(), held = memory_resident();

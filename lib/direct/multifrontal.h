@@ -4,11 +4,13 @@
 #ifndef MMK_DIRECT_MULTIFRONTAL_H
 #define MMK_DIRECT_MULTIFRONTAL_H
 
+#include "direct/forecast.h"
 #include "direct/frontal/job.h"
 #include "direct/frontal/solve.h"
 #include "direct/survey.h"
 
 #define multifrontal_analyse TYPED(multifrontal_analyse)
+#define multifrontal_forecast TYPED(multifrontal_forecast)
 #define multifrontal_factorise TYPED(multifrontal_factorise)
 
 #define PRECISION_NAMES "auto|single|double"
@@ -42,6 +44,8 @@ typedef struct {
 
 /* Match A if its diagonal needs that, and make m->tree. `amd_order` is AMD's for A, or NULL. */
 mmk_status multifrontal_analyse(mmk_context *ctx, multifrontal *m, const mmk_index *amd_order);
+
+direct_forecast multifrontal_forecast(const multifrontal *m);
 
 /* Factorise an analysed matrix, into `memory`. *solver is then ready for one right-hand side. Fails
  * at once with MMK_TOO_LARGE if the factors cannot fit, with MMK_BREAKDOWN if they overflow or are

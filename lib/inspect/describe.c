@@ -173,7 +173,10 @@ static mmk_status describe_choice(mmk_context *ctx, page *p)
     spec *wanted;
     plan first;
     TRY(spec_parse(ctx, &p->memory, "auto", &wanted));
-    auto_problem problem = {{&p->a, p->stream->symmetry, .few_solves = true}, wanted, .columns = 1};
+    auto_problem problem = {
+        {&p->a, p->stream->symmetry, .few_solves = true, .is_root = true, .columns = 1},
+        wanted,
+        .columns = 1};
     presolve_summary found;
     setup_from_stream(p->stream, &problem.setup);
     problem.setup.origin.near_null = stream_matrix(p->stream, "near-null");
@@ -183,9 +186,9 @@ static mmk_status describe_choice(mmk_context *ctx, page *p)
         return MMK_OK;
     json_open(&p->j, "auto", '{');
     json_string(&p->j, "preconditioner", first.spec);
-    json_string(&p->j, "why", first.candidate->reason);
+    json_string(&p->j, "why", first.reason);
     json_close(&p->j, '}');
-    LINE(p, "auto", "%s, since %s", first.spec, first.candidate->reason);
+    LINE(p, "auto", "%s, since %s", first.spec, first.reason);
     return MMK_OK;
 }
 

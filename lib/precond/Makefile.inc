@@ -1,6 +1,7 @@
 plain_sources += \
     lib/precond/amg_nodal.c lib/precond/amg_nodal.h \
     lib/precond/filters.c lib/precond/filters.h \
+    lib/precond/forecast.c lib/precond/forecast.h \
     lib/precond/method.h \
     lib/precond/precond.c lib/precond/precond.h \
     lib/precond/precondition.c lib/precond/precondition.h \

@@ -132,6 +132,46 @@ static void report(const precond *m, double nonzeros, json *j)
     json_number(j, "operator_complexity", entries / nonzeros);
 }
 
+/* Aggregation needs constants, or the given vectors, to be near the null space; and a graph that
+ * coarsens. The steps then hardly depend on the size. */
+static cost_estimate estimate(const spec *s, const evidence *e)
+{
+    static const pass_price SCALAR_SETUP = {24, 110}, SCALAR_CYCLE = {1.5, 10};
+    static const pass_price NODAL_SETUP = {50, 100}, NODAL_CYCLE = {1.5, 10};
+    static const double MIN_SETUP = 2e5; /* for the small levels, and the inverse */
+    static const double ADAPTING_CYCLES = 50;
+    (void)s;
+
+    const matrix_traits *t = &e->traits;
+    double chance = has_usable_diagonal(e) * ramp(t->pattern_symmetry, 0.3, 0.7) *
+                    (1 - 0.95 * shift_likeness(e));
+    if (t->node_size > 1 || t->has_near_null) {
+        double cycle = pass_cost(e, NODAL_CYCLE, 1), guessed = !t->has_near_null;
+        return (cost_estimate){chance * (t->negative_diagonals > 0 ? 0.1
+                                         : t->node_size > 3        ? 0.5
+                                                                   : 0.9),
+                               MIN_SETUP + pass_cost(e, NODAL_SETUP, 1) +
+                                   guessed * ADAPTING_CYCLES * cycle,
+                               cycle,
+                               22 + 13 * guessed,
+                               .spread = 1.6,
+                               2.5,
+                               2.5 * ENTRY_BYTES * e->entries};
+    }
+
+    /* A network's coarse levels fill in. */
+    double likeness = m_matrix_likeness(e),
+           growth = 1 + 2 * (1 - mesh_likeness(e)) * ramp(t->row_length, 4, 8);
+    double annuls = fmax(1 - ramp(t->row_sum_share, 0.02, 0.2), ramp(t->dominance, 0, 0.05));
+    return (cost_estimate){chance * (0.1 + (t->hermitian ? 0.85 : 0.6) * likeness * annuls),
+                           MIN_SETUP + growth * pass_cost(e, SCALAR_SETUP, 1),
+                           growth * pass_cost(e, SCALAR_CYCLE, 1),
+                           13 + 40 * (1 - likeness * annuls),
+                           .spread = 1.5,
+                           2.7,
+                           2.7 * ENTRY_BYTES * e->parts * e->entries};
+}
+
 const precond_method TYPED(amg_method) = {
     .name = "amg",
     .summary = "smoothed aggregation multigrid, for elliptic problems",
@@ -140,6 +180,7 @@ const precond_method TYPED(amg_method) = {
     .build = make_cycle,
     .load = make_cycle,
     .save = amg_save,
+    .estimate = estimate,
     .apply = apply,
     .report = report,
 };

@@ -89,17 +89,17 @@ static const precond_method frontal_method = {.name = "direct",
                                               .apply_block = apply_frontal_block,
                                               .report = report};
 
-static mmk_status find_purpose(mmk_context *ctx, const precond_setup *setup, const precond *m,
+static mmk_status find_purpose(mmk_context *ctx, const precond_setup *setup, const spec *s,
                                direct_purpose *p)
 {
-    const direct_options *o = m->spec->options;
+    const direct_options *o = s->options;
     /* The inertia of P A Q is A's only if P = Q^T. */
     bool wants_inertia = setup->is_root && !setup->is_part &&
-                         permutations_agree(m->n, setup->row_names, setup->column_names);
+                         permutations_agree(setup->a->rows, setup->row_names, setup->column_names);
     *p = (direct_purpose){o->backend == OPT_UNSET ? BACKEND_AUTO : (backend_kind)o->backend,
                           o->precision == OPT_UNSET ? PRECISION_AUTO
                                                     : (factor_precision)o->precision,
-                          setup->hints.estimate,
+                          setup->hints.analysis,
                           setup->symmetry,
                           setup->block,
                           use_stores(setup->use),
@@ -131,7 +131,7 @@ static mmk_status build(mmk_context *ctx, const precond_setup *setup, precond *m
     if (!f)
         return OUT_OF_MEMORY(ctx);
     direct_purpose purpose;
-    TRY(find_purpose(ctx, setup, m, &purpose));
+    TRY(find_purpose(ctx, setup, m->spec, &purpose));
     report_progress(ctx, "factorising", 0, 1);
     TRY(direct_factorise(ctx, setup->memory, setup->a, purpose, f));
 
@@ -206,6 +206,56 @@ static mmk_status load(mmk_context *ctx, const precond_setup *setup, precond *m)
     return MMK_OK;
 }
 
+/* The numeric factorisation and its solves. Single precision takes a few steps of refinement. */
+static cost_estimate price(const evidence *e, direct_forecast f)
+{
+    static const pass_price ASSEMBLY = {8,
+                                        60}; /* to scale and permute A, and to test the factors */
+    static const double SOLVE_ENTRY_PRICE = 0.7, SOLVE_ROW_PRICE = 25, SINGLE_STEPS = 3.5;
+    double multiply_add = f.fronts == 0 ? SPARSE_MULTIPLY_ADD_PRICE
+                          : f.single    ? SINGLE_MULTIPLY_ADD_PRICE
+                                        : DENSE_MULTIPLY_ADD_PRICE;
+    double size = e->parts * (f.single ? 0.6 : 1) * f.entries;
+    return (cost_estimate){1,
+                           pass_cost(e, ASSEMBLY, 1) + e->parts * e->parts * multiply_add * f.work +
+                               FACTOR_ENTRY_PRICE * size + FRONT_PRICE * f.fronts,
+                           SOLVE_ENTRY_PRICE * (f.lu ? 1 : 2) * size + SOLVE_ROW_PRICE * e->rows,
+                           f.single ? SINGLE_STEPS : 1,
+                           .spread = 1,
+                           f.entries / e->entries,
+                           f.least_bytes};
+}
+
+/* Before the analysis. Here the spread is that of the whole cost. */
+static cost_estimate estimate(const spec *s, const evidence *e)
+{
+    static const double ROWS_PER_FRONT = 12, MIN_FRONTAL_WORK = 15, MIN_SINGLE_WORK = 100;
+    static const pass_price ANALYSIS = {14, 300};
+    (void)s;
+    factor_size l = guess_factor_size(e);
+    double triangles = e->traits.hermitian ? 1 : 2, work = l.work / l.entries;
+    cost_estimate c =
+        price(e, (direct_forecast){triangles * l.entries, triangles * l.work,
+                                   work > MIN_FRONTAL_WORK ? e->rows / ROWS_PER_FRONT : 0,
+                                   triangles == 2, work > MIN_SINGLE_WORK * e->solves, 0});
+    c.analysis = pass_cost(e, ANALYSIS, 1) / e->parts;
+    c.setup += c.analysis;
+    c.spread = 3 - 1.4 * mesh_likeness(e);
+    c.bytes = 3 * ENTRY_BYTES * e->entries; /* for the analysis */
+    return c;
+}
+
+static mmk_status analyse_first(mmk_context *ctx, const spec *s, const precond_setup *setup,
+                                const evidence *e, void **analysis, cost_estimate *rest)
+{
+    direct_purpose purpose;
+    direct_forecast forecast;
+    TRY(find_purpose(ctx, setup, s, &purpose));
+    TRY(direct_analyse(ctx, setup->memory, setup->a, purpose, analysis, &forecast));
+    *rest = price(e, forecast);
+    return MMK_OK;
+}
+
 const precond_method TYPED(direct_method) = {
     .name = "direct",
     .summary = "a complete factorisation: multifrontal, or by KLU, CHOLMOD or UMFPACK",
@@ -217,6 +267,8 @@ const precond_method TYPED(direct_method) = {
     .build = build,
     .load = load,
     .save = save,
+    .estimate = estimate,
+    .analyse = analyse_first,
     .apply = factors_apply,
     .report = report,
 };

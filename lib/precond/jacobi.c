@@ -50,6 +50,22 @@ static void apply(mmk_context *ctx, const precond *m, void *vector)
         x[i] /= diagonal[i];
 }
 
+/* CG converges on any definite matrix, but the forecast holds best for an M-matrix. */
+static cost_estimate estimate(const spec *s, const evidence *e)
+{
+    (void)s;
+    const matrix_traits *t = &e->traits;
+    double likeness = fmax(m_matrix_likeness(e), ramp(t->dominance, 0, 0.05));
+    double chance = traits_look_positive(t) ? 0.5 + 0.4 * likeness : 0.1 + 0.7 * likeness;
+    return (cost_estimate){has_usable_diagonal(e) * chance * (1 - 0.9 * shift_likeness(e)),
+                           .setup = 4 * pass_cost(e, PRODUCT_PRICE, 0.5),
+                           pass_cost(e, VECTOR_PRICE, 0),
+                           (t->hermitian ? 1 : 1.4) * diagonal_steps(e),
+                           .spread = 2,
+                           e->rows / e->entries,
+                           e->rows * e->parts * sizeof(double)};
+}
+
 const precond_method TYPED(jacobi_method) = {
     .name = "jacobi",
     .summary = "the diagonal",
@@ -58,5 +74,6 @@ const precond_method TYPED(jacobi_method) = {
     .build = build,
     .load = load,
     .save = save,
+    .estimate = estimate,
     .apply = apply,
 };

@@ -9,7 +9,7 @@
 #include "base/json.h"
 #include "base/memory.h"
 #include "base/options.h"
-#include "order/fill.h"
+#include "precond/forecast.h"
 #include "precond/variable_map.h"
 #include "presolve/origin.h"
 #include "presolve/reduce.h"
@@ -58,8 +58,8 @@ typedef struct {
     const node_layout *nodes; /* of the whole matrix */
     /* For a spec with presolve=yes. The hints below are then for the reduced matrix. */
     const presolved_matrix *presolved;
-    const mmk_stream *matched;     /* A after scale=product, for a spec that has that key */
-    const fill_estimate *estimate; /* from fill_by_amd(): of that matrix, or else of A */
+    const mmk_stream *matched; /* A after scale=product, for a spec that has that key */
+    void *analysis;            /* from the method's own analyse(); one set-up uses it up */
     /* If this is set, an incomplete factorisation makes only one attempt, and fails once it has
      * taken this many multiply-adds. */
     double max_work;
@@ -186,6 +186,14 @@ struct precond_method {
     mmk_status (*build)(mmk_context *ctx, const precond_setup *setup, precond *m);
     mmk_status (*load)(mmk_context *ctx, const precond_setup *setup, precond *m);
     mmk_status (*save)(mmk_context *ctx, const precond *m, mmk_stream *s, const char *name);
+
+    /* For a method that auto may choose: what it would cost. It gets the spec that it would be
+     * built by, and does not read the matrix. */
+    cost_estimate (*estimate)(const spec *s, const evidence *e);
+    /* Optional: do the first part of the set-up, after which the rest can be priced closely. The
+     * work is kept in setup->memory, and build() takes it up from hints.analysis. */
+    mmk_status (*analyse)(mmk_context *ctx, const spec *s, const precond_setup *setup,
+                          const evidence *e, void **analysis, cost_estimate *rest);
 
     /* x := M^-1 x, for n scalars in the node's own variables (see `map`). Unless the method is
      * shareable, only one thread at a time may call this or defect(). */

@@ -26,11 +26,25 @@ static void apply(mmk_context *ctx, const precond *m, void *x)
         vec_scale(ctx, m->n, *factor, x, x);
 }
 
+/* Under MINRES, which needs nothing but symmetry. It is fit for a shifted Laplacian, on which the
+ * usual preconditioners are unstable, and is otherwise a last resort. */
+static cost_estimate estimate(const spec *s, const evidence *e)
+{
+    double fitness = shift_likeness(e) * has_usable_diagonal(e);
+    if (s->scale != OPT_UNSET)
+        return (cost_estimate){0.1 * e->traits.hermitian, 20 * pass_cost(e, PRODUCT_PRICE, 1),
+                               2 * pass_cost(e, VECTOR_PRICE, 0), 4 * diagonal_steps(e),
+                               .spread = 3};
+    return (cost_estimate){0.8 * fitness * e->traits.hermitian, .steps = diagonal_steps(e),
+                           .spread = 2};
+}
+
 const precond_method TYPED(none_method) = {
     .name = "none",
     .summary = "no preconditioner, beyond the stream's scalings",
     .build = build,
     .load = build,
+    .estimate = estimate,
     .apply = apply,
     .shareable = true,
 };

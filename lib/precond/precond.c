@@ -77,8 +77,7 @@ static mmk_status build_prepared(mmk_context *ctx, const precond_setup *setup, p
     inner.symmetry = scratch->symmetry;
     inner.structure = scratch;
     inner.hints.matched = NULL;
-    if (scratch != setup->hints.matched)
-        inner.hints.estimate = NULL;
+    inner.hints.analysis = NULL;
     if (!permutations_agree(m->n, m->prepared.row_perm, m->prepared.col_perm))
         inner.ordered = inner.blocks_ordered = false;
     inner.row_names = names.from;

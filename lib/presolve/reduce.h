@@ -3,6 +3,7 @@
 #define MMK_PRESOLVE_REDUCE_H
 
 #include "presolve/presolve.h"
+#include "sparse/scaling.h"
 
 /* B = S A(kept, kept), for the signs S. */
 typedef struct {
@@ -16,6 +17,13 @@ typedef struct {
     presolve_findings findings;
     reduced_matrix reduced; /* A itself, borrowed and with no lists, unless findings.eliminates */
 } presolved_matrix;
+
+/* Whether unknown i of the reduced matrix is in its border. */
+static inline bool is_border(const presolved_matrix *p, mmk_index i)
+{
+    return p->findings.count[ROLE_BORDER] > 0 &&
+           p->findings.role[permuted(p->reduced.kept, i)] == ROLE_BORDER;
+}
 
 /* Form B in `memory`, from the unknowns whose roles are in the set `keep`, which has bit r for role
  * r. `negated` may be NULL. */

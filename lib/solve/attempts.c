@@ -61,6 +61,28 @@ static int steps_so_far(const solve_result *result)
     return result->column_count > 0 ? result_overall(result).iterations : 0;
 }
 
+/* List the candidates that apply, by their expected costs before any attempt. */
+static void record_forecasts(mmk_context *ctx, const planner *p, solve_result *result)
+{
+    result->forecast_count = 0;
+    for (const plan *each = p->plans; each < p->plans + CANDIDATES; each++) {
+        if (!each->is_open)
+            continue;
+        forecast_record r = {each->spec, 1e-9 * each->cost, 1e-9 * planner_expected_cost(p, each),
+                             each->estimate.chance, each->estimate.steps};
+        int at = result->forecast_count++;
+        for (; at > 0 && result->forecasts[at - 1].expected > r.expected; at--)
+            result->forecasts[at] = result->forecasts[at - 1];
+        result->forecasts[at] = r;
+    }
+    for (const forecast_record *r = result->forecasts;
+         r < result->forecasts + result->forecast_count; r++)
+        log_message(ctx, MMK_DETAIL,
+                    "auto: expecting %.2g s of %s: %.2g s in %.0f step%s, with a chance of %.0f%%",
+                    r->expected, r->spec, r->seconds, r->steps, r->steps < 1.5 ? "" : "s",
+                    100 * r->chance);
+}
+
 /* Have auto measure the matrix, and forget what it had chosen. */
 static mmk_status start_auto(mmk_context *ctx, solve_job *job)
 {
@@ -68,27 +90,31 @@ static mmk_status start_auto(mmk_context *ctx, solve_job *job)
     solve_result *result = job->result;
     method_drop(&job->method, result);
     arena_free(&result->choice_memory);
+    result->traits = NULL;
 
     auto_problem problem = {method_precond_setup(sys), job->auto_spec, sys->planned_columns,
                             result->options.memory_cap, system_bytes(sys)};
     problem.setup.memory = &result->choice_memory;
+    problem.setup.is_root = true;
     setup_from_stream(sys->stream, &problem.setup);
     TRY(auto_start(ctx, &problem, &job->automatic));
-    const cost_model *costs = &job->automatic.planner.costs;
-    if (costs->traits.hermitian && !costs->found.findings.eliminates) /* no set-up tests it again */
-        sys->symmetry = costs->found.findings.symmetry;
-    result->presolve = costs->found;
+    const auto_study *study = &job->automatic.planner.study;
+    const matrix_traits *traits = &study->evidence.traits;
+    if (traits->hermitian && !study->found.findings.eliminates) /* no set-up tests it again */
+        sys->symmetry = study->found.findings.symmetry;
+    result->presolve = study->found;
 
     text words = {0};
     presolve_describe(&words, &result->presolve, "; ");
     log_message(ctx, MMK_DETAIL, "auto: presolve found %s", text_string(&words));
     text_free(&words);
-    traits_describe(&words, &costs->traits);
+    traits_describe(&words, traits);
     result->traits = words.failed ? NULL : arena_string(&result->choice_memory, words.data);
     text_free(&words);
     if (!result->traits)
         return OUT_OF_MEMORY(ctx);
     log_message(ctx, MMK_DETAIL, "auto: the matrix is %s", result->traits);
+    record_forecasts(ctx, &job->automatic.planner, result);
     return MMK_OK;
 }
 
@@ -101,8 +127,9 @@ static mmk_status open_record(mmk_context *ctx, solve_job *job, const plan *p)
 {
     solve_result *result = job->result;
     attempt *a = &result->attempts[result->attempt_count++];
-    *a = (attempt){p->candidate->method, arena_string(&result->outcome_memory, p->spec),
-                   .reason = p->candidate->reason, .is_direct = p->direct};
+    *a =
+        (attempt){p->candidate->method, arena_string(&result->outcome_memory, p->spec),
+                  .reason = p->reason, .is_direct = p->direct, .predicted_seconds = 1e-9 * p->cost};
     if (!a->spec)
         return OUT_OF_MEMORY(ctx);
     log_message(ctx, MMK_DETAIL, "auto: trying %s, since %s", a->spec, a->reason);
@@ -121,7 +148,7 @@ static mmk_status give_verdict(mmk_context *ctx, const solve_job *job)
             result->columns[k].ending != END_INTERRUPTED)
             result->columns[k].ending = job->factorised->ending;
 
-    bool short_of_memory = p->costs.least_memory_refused > 0;
+    bool short_of_memory = p->study.least_memory_refused > 0;
     for (int k = 0; k < result->attempt_count; k++)
         short_of_memory = short_of_memory || result->attempts[k].status == MMK_TOO_LARGE;
     bool finished =
@@ -156,7 +183,7 @@ static mmk_status choose_by_auto(mmk_context *ctx, solve_job *job, method_choice
     }
 
     auto_attempt next;
-    TRY(auto_choose(ctx, &job->automatic, &next));
+    auto_choose(ctx, &job->automatic, &next);
     const plan *p = next.plan;
     if (!p)
         return give_verdict(ctx, job);
@@ -220,7 +247,6 @@ mmk_status review_attempt(mmk_context *ctx, solve_job *job, mmk_status status)
 
     solve_result *result = job->result;
     attempt *a = &result->attempts[result->attempt_count - 1];
-    double step_cost = job->method.step_cost;
     a->seconds = clock_seconds() - job->attempt_begun;
     if (status == MMK_OK) {
         column_result all = result_overall(result);
@@ -235,9 +261,10 @@ mmk_status review_attempt(mmk_context *ctx, solve_job *job, mmk_status status)
 
     text words = {0};
     attempt_describe(&words, a);
-    log_message(ctx, MMK_DETAIL, "auto: %s", text_string(&words));
+    log_message(ctx, MMK_DETAIL, "auto: %s; it took %.2g s, for a forecast of %.2g s",
+                text_string(&words), a->seconds, a->predicted_seconds);
     text_free(&words);
 
-    auto_review(&job->automatic, outcome_of(ctx, job, a), step_cost);
+    auto_review(&job->automatic, outcome_of(ctx, job, a));
     return MMK_OK;
 }

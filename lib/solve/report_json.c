@@ -44,6 +44,18 @@ static void add_attempts(json *j, const solve_result *result)
     found.floating = result->floating;
     presolve_as_json(j, &found);
     json_string(j, "matrix", result->traits);
+    json_open(j, "candidates", '[');
+    for (const forecast_record *r = result->forecasts;
+         r < result->forecasts + result->forecast_count; r++) {
+        json_open(j, NULL, '{');
+        json_string(j, "preconditioner", r->spec);
+        json_number(j, "expected_seconds", microseconds(r->expected));
+        json_number(j, "predicted_seconds", microseconds(r->seconds));
+        json_number(j, "predicted_steps", round(r->steps));
+        json_number(j, "chance", round(1000 * r->chance) / 1000);
+        json_close(j, '}');
+    }
+    json_close(j, ']');
     json_open(j, "attempts", '[');
     for (const attempt *a = result->attempts; a < result->attempts + result->attempt_count; a++) {
         json_open(j, NULL, '{');
@@ -55,6 +67,7 @@ static void add_attempts(json *j, const solve_result *result)
         json_integer(j, "iterations", a->iterations);
         json_number(j, "residual", a->failure ? NAN : a->measure);
         json_number(j, "seconds", microseconds(a->seconds));
+        json_number(j, "predicted_seconds", microseconds(a->predicted_seconds));
         json_close(j, '}');
     }
     json_close(j, ']');

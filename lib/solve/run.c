@@ -178,21 +178,23 @@ static double least_measure(const column_result *c, int first, int last)
 }
 
 /* Every so often, forecast the steps that are left, and ask the abandon test. The forecast assumes
- * linear convergence at the rate of the later half of the steps so far. */
+ * linear convergence at the rate of the later half of the steps so far. It compares the least
+ * measures of two short stretches, since CG's residual may rise a hundredfold before it falls. */
 static bool is_abandoned(mmk_context *ctx, driver *v)
 {
     const column_result *c = v->column;
     const iteration_limits *limits = v->limits;
-    int steps = c->iterations - v->first_step, later = steps / 2;
+    int steps = c->iterations - v->first_step, later = steps / 2, stretch = steps / 4;
     if (!limits->abandon_test || steps < v->next_forecast)
         return false;
     v->next_forecast = steps + steps / 4;
 
     /* rate^later = now / before, and now rate^left = tol. */
-    double before = least_measure(c, v->first_step, c->iterations - later);
-    double now = least_measure(c, v->first_step, c->iterations);
+    double before = least_measure(c, c->iterations - later - stretch, c->iterations - later);
+    double now = least_measure(c, c->iterations - stretch, c->iterations);
     double left = now < before ? later * log(now / v->o->tol) / log(before / now) : INFINITY;
-    iteration_progress progress = {steps, left, v->columns_left, v->method->step_cost};
+    iteration_progress progress = {steps, fmax(left, 0), v->columns_left,
+                                   v->krylov.kind == KRYLOV_BICGSTAB ? 2 : 1};
     return limits->abandon_test(ctx, limits->data, &progress);
 }
 

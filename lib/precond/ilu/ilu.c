@@ -101,17 +101,90 @@ static mmk_status build_band(mmk_context *ctx, const precond_setup *setup, preco
     return build(ctx, setup, m, DROP_OUTSIDE_BAND, false);
 }
 
-#define METHOD(symbol, keys, builder, what)                                                        \
+/* Level 0. The factors of an M-matrix are stable (Meijerink and van der Vorst 1977), and divide the
+ * steps by about 3. A weak diagonal makes them unstable, unless they are shifted. */
+static cost_estimate estimate_level(const spec *s, const evidence *e, bool cholesky)
+{
+    static const pass_price SETUP = {9, 60};
+    const matrix_traits *t = &e->traits;
+    bool matched = s->scale != OPT_UNSET,
+         shifted = ((const ilu_options *)s->options)->shared.shift > 0;
+    double likeness = fmax(m_matrix_likeness(e), ramp(t->dominance, 0, 0.05));
+    double strength = ramp(matched ? t->largest_share : t->diagonal_share, 0.1, 0.45);
+    double chance = cholesky ? 0.6 + 0.3 * likeness : 0.2 + 0.3 * likeness + 0.35 * strength;
+    bool definite = traits_look_positive(t) && shift_likeness(e) < 0.5;
+    if (matched)
+        chance *= !has_usable_diagonal(e) * strength * (t->zero_diagonals > e->rows / 2);
+    else
+        chance *= has_usable_diagonal(e) *
+                  (cholesky ? traits_look_positive(t) * (definite ? 1 : 0.1) : !definite);
+    return (cost_estimate){chance * (shifted ? 0.3 * (1 - strength) : 1),
+                           pass_cost(e, SETUP, 1) + matched * pass_cost(e, MATCHING_PRICE, 1),
+                           pass_cost(e, TRIANGLES_PRICE, 1),
+                           diagonal_steps(e) / (shifted ? 1.5 : 3),
+                           .spread = 2,
+                           1,
+                           ENTRY_BYTES * e->parts * e->entries * (1 + 1.5 * matched)};
+}
+
+/* The fill lies between A's and that of complete factors, nearer to those for each digit of the
+ * threshold. Each entry of a row meets a share of the others. */
+static cost_estimate estimate_threshold(const spec *s, const evidence *e, bool cholesky)
+{
+    static const double ENTRY_PRICE = 25, MULTIPLY_ADD_PRICE = 2, SHARE_PER_DIGIT = 0.14;
+    const ilu_options *o = s->options;
+    double digits = -log10(o->drop), triangles = cholesky ? 1 : 2;
+    double complete = fmax(2 * guess_factor_size(e).entries / e->entries, 1);
+    double fill = fmin(pow(complete, fmin(SHARE_PER_DIGIT * digits, 1)) * 1.5, o->shared.max_fill);
+    double entries = fill * e->entries / 2, work = entries * entries / e->rows;
+    double chance = cholesky
+                        ? 0.8 * traits_look_positive(&e->traits) * (1 - 0.8 * shift_likeness(e))
+                    : e->traits.hermitian ? 0.4
+                                          : 0.65;
+    return (cost_estimate){
+        chance,
+        pass_cost(e, MATCHING_PRICE, 1) + pass_cost(e, MINIMUM_DEGREE_PRICE, 1) +
+            triangles * e->parts * (ENTRY_PRICE * entries + MULTIPLY_ADD_PRICE * work),
+        pass_cost(e, TRIANGLES_PRICE, fill),
+        3 + diagonal_steps(e) / (digits * digits),
+        .spread = 2.5,
+        fill * triangles / 2,
+        GROWING_ENTRY_BYTES * e->parts * e->entries * (fill * triangles / 2 + 1.5)};
+}
+
+static cost_estimate estimate_ilu(const spec *s, const evidence *e)
+{
+    return estimate_level(s, e, false);
+}
+
+static cost_estimate estimate_ic(const spec *s, const evidence *e)
+{
+    return estimate_level(s, e, true);
+}
+
+static cost_estimate estimate_ilut(const spec *s, const evidence *e)
+{
+    return estimate_threshold(s, e, false);
+}
+
+static cost_estimate estimate_ict(const spec *s, const evidence *e)
+{
+    return estimate_threshold(s, e, true);
+}
+
+#define METHOD(symbol, keys, builder, estimator, what)                                             \
     const precond_method TYPED(symbol##_method) = {.name = #symbol,                                \
                                                    .summary = what,                                \
                                                    .options = keys,                                \
                                                    .options_size = sizeof(ilu_options),            \
                                                    .build = builder,                               \
+                                                   .estimate = estimator,                          \
                                                    INCOMPLETE_OPERATIONS}
 
-METHOD(ilu, level_options, build_ilu, "incomplete LU by levels of fill");
-METHOD(ic, level_options, build_ic, "incomplete Cholesky by levels of fill");
-METHOD(ilut, threshold_options, build_ilut, "incomplete LU by a threshold");
-METHOD(ilutp, pivoting_options, build_ilut, "incomplete LU by a threshold, with pivoting");
-METHOD(ict, threshold_options, build_ict, "incomplete Cholesky by a threshold");
-METHOD(band, band_options, build_band, "the band around the diagonal");
+METHOD(ilu, level_options, build_ilu, estimate_ilu, "incomplete LU by levels of fill");
+METHOD(ic, level_options, build_ic, estimate_ic, "incomplete Cholesky by levels of fill");
+METHOD(ilut, threshold_options, build_ilut, estimate_ilut, "incomplete LU by a threshold");
+METHOD(ilutp, pivoting_options, build_ilut, estimate_ilut,
+       "incomplete LU by a threshold, with pivoting");
+METHOD(ict, threshold_options, build_ict, estimate_ict, "incomplete Cholesky by a threshold");
+METHOD(band, band_options, build_band, NULL, "the band around the diagonal");

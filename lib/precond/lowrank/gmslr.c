@@ -219,6 +219,21 @@ static void apply(mmk_context *ctx, const precond *m, void *x)
     hierarchy_apply(ctx, m->state, x);
 }
 
+/* It needs the separators of a mesh, and is little troubled by indefiniteness. */
+static cost_estimate estimate(const spec *s, const evidence *e)
+{
+    static const pass_price SETUP = {3000, 5000};
+    static const double FILL = 15;
+    (void)s;
+    return (cost_estimate){0.5 * has_usable_diagonal(e) * mesh_likeness(e),
+                           pass_cost(e, SETUP, 1),
+                           pass_cost(e, TRIANGLES_PRICE, FILL),
+                           20 + e->traits.extent.depth / 2,
+                           .spread = 2,
+                           FILL,
+                           ENTRY_BYTES * e->parts * e->entries * FILL};
+}
+
 #define MULTILEVEL_METHOD                                                                          \
     .options_size = sizeof(gmslr_options), .build = make, .load = make, .save = groups_save,       \
     .apply = apply, .report = groups_report
@@ -227,6 +242,7 @@ const precond_method TYPED(gmslr_method) = {
     .name = "gmslr",
     .summary = "multilevel Schur complements with low-rank corrections, for indefinite matrices",
     .options = gmslr_table,
+    .estimate = estimate,
     MULTILEVEL_METHOD,
 };
 

@@ -25,6 +25,7 @@
 #include "precond/saddle/lumped.h"
 #include "precond/saddle/operators.h"
 #include "precond/saddle/probing_options.h"
+#include "precond/saddle/saddle_estimate.h"
 #include "precond/store.h"
 #include "probe/pattern.h"
 #include "probe/probe.h"
@@ -33,18 +34,10 @@
 #include "sparse/vector.h"
 #include "stream/validate.h"
 
-/* The choices of the options `form` and `approximation`, in order. */
-enum { RELATED, DIAGONAL, TRIANGULAR };
-enum { SPARSE, COMMUTATOR, LUMPED, AUGMENTED };
-
 /* The nested methods. */
 enum { SPLITTING, SCHUR };
 static const char DEFAULT_SCHUR_SOLVER[] = "direct";
 static const char *const node_names[] = {"splitting", "schur"};
-
-typedef struct {
-    int form, approximation, split, power, max_row;
-} saddle_options;
 
 static const option options[] = {
     {"form", OPT_CHOICE, offsetof(saddle_options, form), "related|diagonal|triangular",
@@ -403,6 +396,7 @@ const precond_method TYPED(saddle_method) = {
     .build = build,
     .load = load,
     .save = save,
+    .estimate = saddle_estimate,
     .apply = apply,
     .report = report,
 };

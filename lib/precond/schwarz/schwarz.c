@@ -124,6 +124,21 @@ static void defect(mmk_context *ctx, const precond *m, void *x)
     sweep_defect(ctx, m->state, x);
 }
 
+/* Complete factors of overlapping blocks cannot be unstable, as incomplete ones can. */
+static cost_estimate estimate(const spec *s, const evidence *e)
+{
+    static const pass_price SETUP = {500, 3000};
+    static const double FILL = 10;
+    (void)s;
+    return (cost_estimate){0.5,
+                           pass_cost(e, SETUP, 1),
+                           pass_cost(e, TRIANGLES_PRICE, FILL),
+                           10 + diagonal_steps(e) / 6,
+                           .spread = 2.5,
+                           FILL,
+                           ENTRY_BYTES * e->parts * e->entries * (FILL + 1.5)};
+}
+
 #define BLOCK_METHOD                                                                               \
     .options_size = sizeof(block_options),                                                         \
     .nested = {{"local", "direct", "the solver for each block"}}, .build = build, .load = load,    \
@@ -149,5 +164,6 @@ const precond_method TYPED(schwarz_method) = {
     .summary = "overlapping blocks",
     .options = schwarz_options,
     .needs = NEEDS_COVER,
+    .estimate = estimate,
     BLOCK_METHOD,
 };

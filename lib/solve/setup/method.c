@@ -286,6 +286,5 @@ mmk_status method_set_up(mmk_context *ctx, const linear_system *sys, const metho
     TRY(record_method(ctx, &method->m, resolved, result));
     if (result->fill > request->max_fill)
         return FAIL(ctx, MMK_BAD_USAGE, "its fill of %.3g is past max-fill", result->fill);
-    method->step_cost = krylov_step_cost(&sys->a, &method->m, method->krylov, sys->given.restart);
     return MMK_OK;
 }

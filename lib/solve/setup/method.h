@@ -18,10 +18,9 @@ typedef struct {
     bool stored;   /* m was loaded, not built */
     bool borrowed; /* it was made for a nearby matrix */
     krylov_kind krylov;
-    bool may_switch;  /* to another Krylov method, since the user named none */
-    bool left;        /* iterate on M^-1 A, in m's own variables */
-    bool stopgap;     /* m is the identity, since the set-up was interrupted */
-    double step_cost; /* in matvecs; 0 until the set-up has succeeded */
+    bool may_switch; /* to another Krylov method, since the user named none */
+    bool left;       /* iterate on M^-1 A, in m's own variables */
+    bool stopgap;    /* m is the identity, since the set-up was interrupted */
 
     /* For the estimates of the error, with complete factors. */
     bool verified;       /* an x has been, so that there are likely to be more */

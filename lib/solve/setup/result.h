@@ -77,8 +77,16 @@ typedef struct {
     krylov_kind krylov;
     solve_ending ending;
     int iterations;
-    double measure, seconds;
+    double measure, seconds, predicted_seconds;
 } attempt;
+
+/* What auto expected of one method, in the seconds of precond/forecast.h. */
+typedef struct {
+    const char *spec;
+    double seconds;  /* if it succeeds */
+    double expected; /* with the risk that it does not */
+    double chance, steps;
+} forecast_record;
 
 typedef struct {
     const distributed_ops *ranks; /* set by the caller, if the stream is one share of a matrix */
@@ -112,6 +120,8 @@ typedef struct {
     presolve_summary presolve; /* likewise; its count of floating components is the one above */
     attempt attempts[MAX_ATTEMPTS];
     int attempt_count;
+    forecast_record forecasts[CANDIDATES];
+    int forecast_count;
 
     /* The system, whenever nothing is changing its x. Whoever swaps it for NULL has x to itself. */
     _Atomic(const struct linear_system *) idle_system;

@@ -1,15 +1,15 @@
 /* The traits of a matrix: what can be told of it for the price of a matvec or two. */
-#ifndef MMK_AUTO_TRAITS_H
-#define MMK_AUTO_TRAITS_H
+#ifndef MMK_PRESOLVE_TRAITS_H
+#define MMK_PRESOLVE_TRAITS_H
 
 #include "base/text.h"
-#include "precond/precond.h"
-#include "presolve/nodes.h"
+#include "presolve/extent.h"
 
 typedef struct {
     bool hermitian;
     mmk_index zero_diagonals;     /* diagonal entries that are zero, or negligible in their row */
     mmk_index negative_diagonals; /* other diagonal entries whose real part is not positive */
+    /* The caller sets these two. */
     int node_size;      /* the unknowns of a node, if they are coupled as in elasticity; or 0 */
     bool has_near_null; /* the user has given near-null vectors */
 
@@ -23,6 +23,12 @@ typedef struct {
     double largest_share;     /* max_j |a_ij| / w_i */
     double row_sum_share;     /* |sum_j a_ij| / w_i; 0 if the constants are in the null space */
     double negative_row_sums; /* share of the rows with Re sum_j a_ij < 0, as in -Laplace - k^2 */
+    double longest_row;       /* of the sample */
+    /* Lower quartiles, which the rows at a boundary do not sway. */
+    double dominance; /* 1 - (w_i - |a_ii|) / |a_ii|, or 0 if that is negative */
+    double row_sum;   /* Re sum_j a_ij / |a_ii| */
+
+    graph_extent extent;
 
     /* For a large saddle point, of the rows that are no constraints: */
     double constrained_share; /* those that touch a constraint; all in a flow, few in a tied body */
@@ -43,7 +49,7 @@ static inline bool traits_have_symmetric_pattern(const matrix_traits *t)
 
 /* Measure what presolve has left, without its border. The sample is seeded, so the traits depend on
  * the matrix alone. */
-matrix_traits traits_measure(const presolved_matrix *p, const node_layout *nodes);
+mmk_status traits_measure(mmk_context *ctx, const presolved_matrix *p, matrix_traits *traits);
 
 /* Append the traits in words, for -v and the report. */
 void traits_describe(text *out, const matrix_traits *t);

@@ -1,4 +1,4 @@
-#include "auto/traits.h"
+#include "presolve/traits.h"
 
 #include <complex.h>
 
@@ -7,6 +7,8 @@
 
 enum {
     SAMPLE_ROWS = 256, /* a mean of shares then has a standard error of at most 1/32 */
+    MIN_SAMPLE_ROWS = 64,
+    ROWS_PER_SAMPLE = 32,                  /* a small matrix cannot afford as many */
     MIN_ROWS_TO_RESCALE = 8 * SAMPLE_ROWS, /* so that two more samples cost less than a pass */
     PRIMAL_SAMPLES = 48,                   /* each of which reads the rows of all its neighbours */
     MAX_MIRROR_LOOKUPS = 64 /* in one row, so that a dense row costs no more than a long one */
@@ -23,22 +25,22 @@ static double complex entry(const matrix *a, mmk_offset p)
     return a->field == MMK_REAL ? value[p] : value[2 * p] + value[2 * p + 1] * I;
 }
 
-/* The reduced matrix, of which the border does not count. */
-static bool is_border(const presolved_matrix *p, mmk_index i)
-{
-    return p->findings.count[ROLE_BORDER] > 0 &&
-           p->findings.role[permuted(p->reduced.kept, i)] == ROLE_BORDER;
-}
-
 /* (|a_ii| / |a_jj|)^power, which takes column j to the scale of row i's own unknown. */
 static double relative_scale(const matrix *a, mmk_index j, double own_diagonal, double power)
 {
     return power == 0 ? 1 : pow(own_diagonal / matrix_magnitude(a, matrix_find(a, j, j)), power);
 }
 
-/* Add row i of A D^-power to the sums in t. Returns false, and adds nothing, if the row has no
- * nonzero off the diagonal. */
-static bool add_row(const presolved_matrix *given, mmk_index i, double power, matrix_traits *t)
+/* The sampled rows' figures of which a quartile is wanted. */
+typedef struct {
+    int rows;
+    double dominance[SAMPLE_ROWS], row_sum[SAMPLE_ROWS];
+} row_figures;
+
+/* Add row i of A D^-power to the sums in t, and to the figures. Returns false, and adds nothing, if
+ * the row has no nonzero off the diagonal. */
+static bool add_row(const presolved_matrix *given, mmk_index i, double power, matrix_traits *t,
+                    row_figures *each)
 {
     const matrix *a = &given->reduced.a;
     if (is_border(given, i))
@@ -77,7 +79,33 @@ static bool add_row(const presolved_matrix *given, mmk_index i, double power, ma
     t->largest_share += largest / weight;
     t->row_sum_share += diagonal > 0 ? cabs(sum) / weight : 1;
     t->negative_row_sums += creal(sum) < -MIN_NEGATIVE_SUM * diagonal;
+    t->longest_row = larger(t->longest_row, length);
+    each->dominance[each->rows] = diagonal > off_diagonal ? 1 - off_diagonal / diagonal : 0;
+    each->row_sum[each->rows++] = diagonal > 0 && isfinite(weight) ? creal(sum) / diagonal : 0;
     return true;
+}
+
+/* The value that a quarter of the numbers lie under, by Hoare's selection, which reorders them. */
+static double lower_quartile(int count, double *x)
+{
+    const int k = count / 4;
+    for (int low = 0, high = count - 1; low < high;) {
+        int i = low, j = high;
+        for (double pivot = x[k]; i <= j; i++, j--) {
+            while (x[i] < pivot)
+                i++;
+            while (pivot < x[j])
+                j--;
+            if (i > j)
+                break;
+            double held = x[i];
+            x[i] = x[j];
+            x[j] = held;
+        }
+        low = j < k ? i : low;
+        high = k < i ? j : high;
+    }
+    return x[k];
 }
 
 /* The means for A D^-power, over a stratified sample: one random row from each equal stretch. */
@@ -85,22 +113,31 @@ static matrix_traits sample(const presolved_matrix *given, double power)
 {
     const matrix *a = &given->reduced.a;
     matrix_traits t = {0};
-    int stretches = a->rows < SAMPLE_ROWS ? a->rows : SAMPLE_ROWS, rows = 0;
+    row_figures each;
+    each.rows = 0;
+    int stretches =
+        (int)fmin(a->rows, fmin(fmax(a->rows / ROWS_PER_SAMPLE, MIN_SAMPLE_ROWS), SAMPLE_ROWS));
     uint64_t seed = 0;
     for (int64_t k = 0; k < stretches; k++) {
         mmk_index first = (mmk_index)(k * a->rows / stretches);
         mmk_index end = (mmk_index)((k + 1) * a->rows / stretches);
-        rows += add_row(given, first + random_below(&seed, end - first), power, &t);
+        add_row(given, first + random_below(&seed, end - first), power, &t, &each);
     }
-    if (rows == 0) /* as far as the sample shows, A is diagonal */
-        return (matrix_traits){
-            .pattern_symmetry = 1, .diagonal_share = 1, .largest_share = 1, .row_sum_share = 1};
+    if (each.rows == 0) /* as far as the sample shows, A is diagonal */
+        return (matrix_traits){.pattern_symmetry = 1,
+                               .diagonal_share = 1,
+                               .largest_share = 1,
+                               .row_sum_share = 1,
+                               .dominance = 1,
+                               .row_sum = 1};
 
     double *means[] = {&t.row_length,       &t.pattern_symmetry, &t.m_matrix_share,
                        &t.diagonal_share,   &t.largest_share,    &t.row_sum_share,
                        &t.negative_row_sums};
     for (size_t k = 0; k < sizeof means / sizeof *means; k++)
-        *means[k] /= rows;
+        *means[k] /= each.rows;
+    t.dominance = lower_quartile(each.rows, each.dominance);
+    t.row_sum = lower_quartile(each.rows, each.row_sum);
     return t;
 }
 
@@ -127,7 +164,7 @@ static void sample_primal_rows(const matrix *a, matrix_traits *t)
     t->coupled_share = rows ? (double)coupled / rows : 0;
 }
 
-matrix_traits traits_measure(const presolved_matrix *p, const node_layout *nodes)
+mmk_status traits_measure(mmk_context *ctx, const presolved_matrix *p, matrix_traits *traits)
 {
     const matrix *a = &p->reduced.a;
     const presolve_findings *f = &p->findings;
@@ -137,7 +174,7 @@ matrix_traits traits_measure(const presolved_matrix *p, const node_layout *nodes
      * may tell the scaling, so try A D^-1/2 and A D^-1, and keep whichever halves the row sums. */
     for (int halves = 1; halves <= 2; halves++) {
         if (f->zero_diagonals > 0 || !(t.m_matrix_share > MIN_M_MATRIX_SHARE_TO_RESCALE) ||
-            a->rows <= MIN_ROWS_TO_RESCALE)
+            a->rows <= MIN_ROWS_TO_RESCALE || t.row_sum_share < MIN_NEGATIVE_SUM)
             break;
         matrix_traits scaled = sample(p, 0.5 * halves);
         if (scaled.row_sum_share < 0.5 * t.row_sum_share)
@@ -147,10 +184,10 @@ matrix_traits traits_measure(const presolved_matrix *p, const node_layout *nodes
     t.hermitian = findings_are_hermitian(f, a->field);
     t.zero_diagonals = f->zero_diagonals;
     t.negative_diagonals = f->negative_diagonals;
-    t.node_size = nodes->size;
     if (t.zero_diagonals > 0 && a->rows > MIN_ROWS_TO_RESCALE)
         sample_primal_rows(a, &t);
-    return t;
+    *traits = t;
+    return measure_extent(ctx, p, &traits->extent);
 }
 
 void traits_describe(text *out, const matrix_traits *t)
@@ -166,4 +203,6 @@ void traits_describe(text *out, const matrix_traits *t)
         "has %.0f%% and the row sum %.1f%%, and %.0f%% of the rest has an M-matrix's sign",
         t->zero_diagonals, t->negative_diagonals, 100 * t->diagonal_share, 100 * t->row_sum_share,
         100 * t->m_matrix_share);
+    text_printf(out, "; its graph is about %.0f steps across and %.0f unknowns wide",
+                t->extent.depth, t->extent.width);
 }

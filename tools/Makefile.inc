@@ -38,8 +38,12 @@ bin_mmspy_SOURCES = tools/mmspy.c
 
 mpi_sources = \
     tools/mmsolve-mpi.c \
+    tools/mpi/candidates.c tools/mpi/candidates.h \
+    tools/mpi/escalation.c tools/mpi/escalation.h \
     tools/mpi/input.c tools/mpi/input.h \
     tools/mpi/ksp.c tools/mpi/ksp.h \
+    tools/mpi/multilevel.c tools/mpi/multilevel.h \
+    tools/mpi/mumps.c tools/mpi/mumps.h \
     tools/mpi/near_null.c tools/mpi/near_null.h \
     tools/mpi/node_order.c \
     tools/mpi/nodes.c tools/mpi/nodes.h \
@@ -53,6 +57,7 @@ mpi_sources = \
     tools/mpi/solver.c tools/mpi/solver.h \
     tools/mpi/specs.c tools/mpi/specs.h \
     tools/mpi/subdomains.c tools/mpi/subdomains.h \
+    tools/mpi/traits.c tools/mpi/traits.h \
     tools/mpi/petsc_support.c tools/mpi/petsc_support.h
 if HAVE_PETSC
 bin_PROGRAMS += bin/mmsolve-mpi

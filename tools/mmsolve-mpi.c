@@ -19,9 +19,9 @@ static const option *shared_options(void)
 {
     static option table[SOLVE_OPTION_COUNT + 1];
     static const char *const changes[][2] = {
-        {"precond", "schwarz, block-jacobi, jacobi or none; local=SPEC is any method (default: "
-                    "schwarz,variant=restricted)"},
-        {"max-iter", "steps in all, for each right-hand side (default: 1000)"},
+        {"precond", "auto, schwarz, block-jacobi, jacobi or none; local=SPEC is any method "
+                    "(default: auto, which is schwarz if the stream has blocks)"},
+        {"max-iter", "steps in all, for each right-hand side (default: 1000; 20000 under auto)"},
         {"stop", "what the tolerance bounds, as in mmsolve (default: true)"},
         {"precond-from", NULL},
         {"max-memory", NULL}};

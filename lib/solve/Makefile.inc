@@ -2,6 +2,7 @@ plain_sources += \
     lib/solve/attempts.c lib/solve/attempts.h \
     lib/solve/iteration_limits.h \
     lib/solve/job.h \
+    lib/solve/rank_attempts.c lib/solve/rank_attempts.h \
     lib/solve/report.c lib/solve/report.h \
     lib/solve/report_json.c \
     lib/solve/singular.c lib/solve/singular.h \

@@ -1,6 +1,7 @@
 #include "solve/solve.h"
 
 #include "solve/attempts.h"
+#include "solve/rank_attempts.h"
 #include "solve/singular.h"
 
 static mmk_status read_system(mmk_context *ctx, solve_job *job, solve_input in)
@@ -64,14 +65,14 @@ mmk_status solve_job_run(mmk_context *ctx, solve_job *job, solve_input in, solve
     mmk_status status = singular_prepare(ctx, job);
     while (status == MMK_OK) {
         method_choice choice;
-        status = choose_method(ctx, job, &choice);
+        status = (ranks_escalate(job) ? choose_on_ranks : choose_method)(ctx, job, &choice);
         if (status != MMK_OK || !choice.exists)
             break;
         if (!choice.is_set_up)
             status = method_set_up(ctx, &job->system, &choice.request, &job->method, job->result);
         if (status == MMK_OK)
             status = iterate_and_verify(ctx, job, &choice.limits);
-        status = review_attempt(ctx, job, status);
+        status = (ranks_escalate(job) ? review_on_ranks : review_attempt)(ctx, job, status);
         if (status == MMK_OK)
             status = singular_review(ctx, job);
     }

@@ -1,7 +1,5 @@
 #include "nodes.h"
 
-#include <complex.h>
-
 #include "base/random.h"
 #include "sparse/permute.h"
 #include "star_forest.h"
@@ -12,8 +10,6 @@ enum {
     MAX_DISPLACEMENTS = 3
 };
 
-/* A diagonal entry this small against its row is what rounding has left of a zero. */
-static const double NEGLIGIBLE_DIAGONAL = 1e-12;
 /* Constraints that fill this share of a range of unknowns are taken to own all of the range. */
 static const double MIN_RANGE_SHARE = 0.9;
 /* A sum under this share of its terms' weight counts as zero. A file of 6 digits stays below it. */
@@ -21,19 +17,13 @@ static const double ZERO_SUM = 1e-3;
 /* The other components must have this share of a row's weight for their zero sum to mean much. */
 static const double MIN_COUPLING = 0.02;
 
-static double complex entry(const matrix *a, mmk_offset p)
-{
-    const double *value = a->value;
-    return a->field == MMK_REAL ? value[p] : value[2 * p] + value[2 * p + 1] * I;
-}
-
 /* The sign of the real part of the diagonal entry in row i, which lies in column j; or 0. */
 static mmk_index diagonal_sign(const matrix *a, mmk_index i, mmk_index j)
 {
     mmk_offset p = matrix_find(a, i, j);
-    if (p < 0 || matrix_magnitude(a, p) <= NEGLIGIBLE_DIAGONAL * matrix_row_max_abs(a, i))
+    if (p < 0 || matrix_magnitude(a, p) <= NEGLIGIBLE_PIVOT * matrix_row_max_abs(a, i))
         return 0;
-    return creal(entry(a, p)) > 0 ? 1 : -1;
+    return creal(complex_entry(a, p)) > 0 ? 1 : -1;
 }
 
 /* On rank 0, sign[j] is that of the diagonal entry in the stream's column j. */
@@ -127,7 +117,7 @@ static mmk_status copy_rows(mmk_context *ctx, arena *scratch, const matrix *a, r
         sample->column[q++] = first + chosen[k];
         for (mmk_offset p = a->start[chosen[k]]; p < a->start[chosen[k] + 1]; p++, q++) {
             sample->column[q] = a->index[p];
-            sample->value[q] = entry(a, p);
+            sample->value[q] = complex_entry(a, p);
         }
     }
     return MMK_OK;

@@ -5,6 +5,8 @@
 #ifndef MMK_TOOLS_MPI_NODES_H
 #define MMK_TOOLS_MPI_NODES_H
 
+#include <complex.h>
+
 #include "ranks.h"
 #include "stream/stream.h"
 
@@ -17,6 +19,16 @@ typedef struct {
     bool fit_coordinates;  /* the coordinates that were given are those of these nodes */
     mmk_index *slot;       /* on rank 0, for each unknown in the user's numbering */
 } node_map;
+
+/* A diagonal entry this small against its row is what rounding has left of a zero. */
+static const double NEGLIGIBLE_PIVOT = 1e-12;
+
+/* Entry p of a real or a complex matrix. */
+static inline double complex complex_entry(const matrix *a, mmk_offset p)
+{
+    const double *value = a->value;
+    return a->field == MMK_REAL ? value[p] : value[2 * p] + value[2 * p + 1] * I;
+}
 
 /* Rank 0 has all of a map, or of an attachment, and the others have none. */
 static inline mmk_index root_count(const mmk_stream *s)

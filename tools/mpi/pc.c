@@ -17,7 +17,11 @@ static void apply(mmk_context *ctx, const precond *m, void *x)
     const distributed_pc *w = m->state;
     VecPlaceArray(w->out, x);
     VecCopy(w->out, w->in);
+    if (w->projects_input)
+        MatNullSpaceRemove(w->constants, w->in);
     PCApply(w->pc, w->in, w->out);
+    if (w->constants)
+        MatNullSpaceRemove(w->constants, w->out);
     if (w->factor != 1)
         VecScale(w->out, w->factor);
     VecResetArray(w->out);
@@ -190,8 +194,7 @@ static mmk_status check_diagonal(mmk_context *ctx, const share *sh, const spec *
     return ranks_agree(ctx, status);
 }
 
-/* PCSetUp(), with a failure on any rank returned on all of them. */
-static mmk_status set_up(mmk_context *ctx, PC pc)
+mmk_status pc_set_up(mmk_context *ctx, PC pc)
 {
     PCFailedReason reason;
     PCSetUp(pc);
@@ -206,6 +209,35 @@ static mmk_status set_up(mmk_context *ctx, PC pc)
                         PCFailedReasons[reason]));
 }
 
+/* A PC of no type yet, and the node through which the library applies it. */
+static mmk_status make_node(mmk_context *ctx, share *sh, const spec *s, const precond_setup *setup,
+                            distributed_pc *w, precond **m, const char **resolved)
+{
+    *m = ARENA_NEW(setup->memory, 1, precond);
+    if (!*m || !(*resolved = spec_string(&sh->memory, s)))
+        return OUT_OF_MEMORY(ctx);
+    w->method = (precond_method){.name = s->method[0]->name, .apply = apply};
+    w->factor = 1;
+    **m = (precond){.method = &w->method, .spec = s, .n = sh->rows, .state = w, .symmetric = true};
+    MatCreateVecs(sh->body, &w->in, NULL);
+    w->out = petsc_empty_vec(sh->rows);
+    PCCreate(PETSC_COMM_WORLD, &w->pc);
+    PCSetOperators(w->pc, sh->body, sh->body);
+    return MMK_OK;
+}
+
+mmk_status pc_make_blank(mmk_context *ctx, share *sh, const char *name, const precond_setup *setup,
+                         distributed_pc *w, precond **m, const char **resolved)
+{
+    distributed_spec none;
+    TRY(specs_parse(ctx, &sh->memory, "none", false, sh->structure, &none));
+    TRY(make_node(ctx, sh, none.spec, setup, w, m, resolved));
+    w->method.name = name;
+    (*m)->entries = -1;
+    snprintf(w->foreign, sizeof w->foreign, "petsc:%s", name);
+    return MMK_OK;
+}
+
 mmk_status pc_make(mmk_context *ctx, share *sh, const char *words, const precond_setup *setup,
                    distributed_pc *w, precond **m, const char **resolved)
 {
@@ -215,18 +247,7 @@ mmk_status pc_make(mmk_context *ctx, share *sh, const char *words, const precond
     TRY(specs_parse(ctx, &sh->memory, words, additive, sh->structure, &parsed));
     const spec *s = parsed.spec;
 
-    /* The node through which the library applies the PC. */
-    *m = ARENA_NEW(setup->memory, 1, precond);
-    if (!*m || !(*resolved = spec_string(&sh->memory, s)))
-        return OUT_OF_MEMORY(ctx);
-    w->method = (precond_method){.name = s->method[0]->name, .apply = apply};
-    **m = (precond){.method = &w->method, .spec = s, .n = sh->rows, .state = w, .symmetric = true};
-    MatCreateVecs(sh->body, &w->in, NULL);
-    w->out = petsc_empty_vec(sh->rows);
-
-    /* The PC itself. */
-    PCCreate(PETSC_COMM_WORLD, &w->pc);
-    PCSetOperators(w->pc, sh->body, sh->body);
+    TRY(make_node(ctx, sh, s, setup, w, m, resolved));
     bool as_specified = is_of_type(w->pc, choose_type(w->pc, parsed.method));
     attach_near_null(ctx, sh, w->pc);
     bool library_solves = false;
@@ -241,7 +262,7 @@ mmk_status pc_make(mmk_context *ctx, share *sh, const char *words, const precond
         (*m)->definite = as_specified && parsed.method == OUTER_NONE;
     }
     w->factor = range_factor(sh, w->pc);
-    TRY(set_up(ctx, w->pc));
+    TRY(pc_set_up(ctx, w->pc));
     if (as_specified && (library_solves || !schwarz))
         return MMK_OK;
 
@@ -257,9 +278,17 @@ mmk_status pc_make(mmk_context *ctx, share *sh, const char *words, const precond
     return MMK_OK;
 }
 
+void pc_project_constants(distributed_pc *w, bool both_sides)
+{
+    MatNullSpaceCreate(PETSC_COMM_WORLD, PETSC_TRUE, 0, NULL, &w->constants);
+    w->projects_input = both_sides;
+}
+
 void pc_free(distributed_pc *w)
 {
     PCDestroy(&w->pc);
     VecDestroy(&w->in);
     VecDestroy(&w->out);
+    MatNullSpaceDestroy(&w->constants);
+    *w = (distributed_pc){0};
 }

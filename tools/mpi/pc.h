@@ -7,11 +7,13 @@
 
 typedef struct {
     PC pc;
-    Vec in, out;           /* `out` has no array of its own: it takes the caller's */
-    double factor;         /* a power of two that multiplies the result */
-    precond_method method; /* that of the wrapping node */
+    Vec in, out;            /* `out` has no array of its own: it takes the caller's */
+    double factor;          /* a power of two that multiplies the result */
+    MatNullSpace constants; /* if they are taken out of the result; else NULL */
+    bool projects_input;    /* they are taken out of the argument too */
+    precond_method method;  /* that of the wrapping node */
     subdomain_solver local;
-    char foreign[64];      /* "petsc:TYPE" if PETSc's options overrule the spec, or else empty */
+    char foreign[64];      /* "petsc:TYPE" if the method is PETSc's, or else empty */
     mmk_index block_count; /* over all ranks; 0 if the method uses no blocks */
 } distributed_pc;
 
@@ -25,7 +27,17 @@ gamg_role pc_gamg_role(void);
  * blocks. Start from *w = {0}, and call pc_free() whatever the status. */
 mmk_status pc_make(mmk_context *ctx, share *sh, const char *words, const precond_setup *setup,
                    distributed_pc *w, precond **m, const char **resolved);
-/* Destroy PETSc's objects. All else lies in setup->memory, or in the share's. */
+/* The same for one of PETSc's methods, which is reported as petsc:NAME. The caller gives w->pc its
+ * type and *m its properties, and then calls pc_set_up(). `name` must outlive the solve. */
+mmk_status pc_make_blank(mmk_context *ctx, share *sh, const char *name, const precond_setup *setup,
+                         distributed_pc *w, precond **m, const char **resolved);
+/* PCSetUp(), with a failure on any rank returned on all of them. */
+mmk_status pc_set_up(mmk_context *ctx, PC pc);
+/* For a body with A 1 = 0: make M^-1 into P M^-1, or P M^-1 P if `both_sides`, where P takes away
+ * the mean. Otherwise the rounding errors in a residual could grow into a large null vector. */
+void pc_project_constants(distributed_pc *w, bool both_sides);
+
+/* Destroy PETSc's objects, and make *w zero. All else lies in setup->memory, or in the share's. */
 void pc_free(distributed_pc *w);
 
 #endif

@@ -129,6 +129,12 @@ mmk_status ranks_agree(mmk_context *ctx, mmk_status status)
     return agree_on_least(ctx, status == MMK_OK ? world.size : world.rank, status);
 }
 
+void ranks_recover(mmk_context *ctx)
+{
+    ranks_agree(ctx, MMK_TOO_LARGE); /* only memory runs out on one rank without agreement */
+    world.agreed = MMK_OK;
+}
+
 void ranks_abort(mmk_context *ctx, mmk_status status)
 {
     if (world.agreed == MMK_OK)

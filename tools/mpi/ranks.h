@@ -27,6 +27,8 @@ int world_size(void);
  * only, before communicating again. A failed rank may have skipped some communication: if the
  * others then do not arrive within a few seconds, it aborts the run. */
 mmk_status ranks_agree(mmk_context *ctx, mmk_status status);
+/* Go on after a failure, of which every rank must know. If one does not, the run is aborted. */
+void ranks_recover(mmk_context *ctx);
 /* End every rank, with one message. This is for places from which a failure cannot be returned. */
 _Noreturn void ranks_abort(mmk_context *ctx, mmk_status status);
 

@@ -103,13 +103,19 @@ static mmk_status precondition(mmk_context *ctx, void *data, const precond_setup
                                precond **m, const char **resolved)
 {
     solver *s = data;
-    TRY(pc_make(ctx, &s->share, s->spec, setup, &s->preconditioner, m, resolved));
-    s->operations.precond = s->preconditioner.foreign[0] ? s->preconditioner.foreign : NULL;
-    return MMK_OK;
+    distributed_pc *w = &s->preconditioner;
+    escalation *e = &s->escalation;
+    pc_free(w);
+    TRY(ranks_agree(ctx, s->operations.escalation
+                             ? method_build(ctx, &e->problem, e->current, setup, w, m, resolved)
+                             : pc_make(ctx, &s->share, s->spec, setup, w, m, resolved)));
+    s->operations.precond = w->foreign[0] ? arena_string(&s->share.memory, w->foreign) : NULL;
+    return s->share.memory.failed ? OUT_OF_MEMORY(ctx) : MMK_OK;
 }
 
 /* With overlap, Schwarz's sum can be singular though its blocks are not; without, it cannot. So
- * where the user has chosen neither the method nor the overlap, block Jacobi gets a turn. */
+ * where a stream has blocks, and the user has chosen neither the method nor the overlap, block
+ * Jacobi gets a turn. */
 static bool has_another(mmk_context *ctx, void *data)
 {
     solver *s = data;
@@ -119,11 +125,7 @@ static bool has_another(mmk_context *ctx, void *data)
         return false;
 
     log_message(ctx, MMK_DETAIL, "Schwarz has failed; trying its blocks without overlap");
-    pc_free(&s->preconditioner);
-    s->preconditioner = (distributed_pc){0};
-    matrix_free(&sh->blocks.members);
-    sh->blocks = sh->cores;
-    sh->cores = (block_set){0};
+    subdomains_shrink(sh);
     s->spec = "block-jacobi";
     return true;
 }
@@ -177,7 +179,8 @@ mmk_status solver_prepare(mmk_context *ctx, mmk_stream *stream, const solve_opti
 {
     share *sh = &s->share;
     gamg_role gamg = pc_gamg_role();
-    const share_request request = {specs_want_overlap(o->precond), gamg != GAMG_UNUSED,
+    bool escalates = escalation_is_wanted(o->precond, stream);
+    const share_request request = {specs_want_overlap(o->precond), escalates || gamg != GAMG_UNUSED,
                                    gamg == GAMG_ALONE, o->coordinates, o->near_null};
     TRY(share_make(ctx, stream, &request, sh));
     s->operations = (distributed_ops){s,
@@ -205,7 +208,14 @@ mmk_status solver_prepare(mmk_context *ctx, mmk_stream *stream, const solve_opti
     if (!(s->padded = ARENA_NEW(&sh->memory, stream->body.cols, scalar)))
         return OUT_OF_MEMORY(ctx);
     result->ranks = &s->operations;
-    return refuse_empty_lines(ctx, s);
+    TRY(refuse_empty_lines(ctx, s));
+    if (!escalates)
+        return MMK_OK;
+    s->operations.escalation = &s->escalation.operations;
+    TRY(escalation_start(ctx, sh, o, &s->escalation));
+    if (s->escalation.problem.traits.constants_null)
+        result->singularity = "its rows sum to zero";
+    return MMK_OK;
 }
 
 void solver_measure(solver *s, double startup_bytes, solve_result *result)
@@ -220,6 +230,7 @@ void solver_free(solver *s)
 {
     ksp_free(&s->iteration);
     pc_free(&s->preconditioner);
+    escalation_free(&s->escalation);
     VecDestroy(&s->x);
     VecDestroy(&s->y);
     PetscFree(s->memory);

@@ -2,8 +2,8 @@
 #ifndef MMK_TOOLS_MPI_SOLVER_H
 #define MMK_TOOLS_MPI_SOLVER_H
 
+#include "escalation.h"
 #include "ksp.h"
-#include "pc.h"
 #include "solve/setup/result.h"
 
 typedef struct {
@@ -12,6 +12,7 @@ typedef struct {
     share share;
     transformation scalings;
     distributed_pc preconditioner;
+    escalation escalation; /* zero unless operations.escalation is set */
     iteration iteration;
     Vec x, y;       /* wrappers for the library's vectors, with no storage of their own */
     scalar *padded; /* a vector with its ghosts */

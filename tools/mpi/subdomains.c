@@ -93,10 +93,20 @@ static void grow_while_small(mmk_context *ctx, const share *sh, IS *sets)
                 100 * (double)(members - sh->n) / sh->n);
 }
 
+void subdomains_shrink(share *sh)
+{
+    if (!sh->cores.members.start)
+        return;
+    matrix_free(&sh->blocks.members);
+    sh->blocks = sh->cores;
+    sh->cores = (block_set){0};
+}
+
 mmk_status subdomains_grow(mmk_context *ctx, share *sh, PetscInt levels)
 {
     block_set *b = &sh->blocks;
     matrix grown;
+    subdomains_shrink(sh);
     IS *sets = blocks_as_sets(b, true);
     if (levels < 0)
         grow_while_small(ctx, sh, sets);

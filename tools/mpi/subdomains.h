@@ -24,6 +24,8 @@ typedef struct {
  * as many as keep the overlap small. The old blocks become sh->cores. Collective; fails only for
  * lack of memory. */
 mmk_status subdomains_grow(mmk_context *ctx, share *sh, PetscInt levels);
+/* Take that overlap away again, if there is any. */
+void subdomains_shrink(share *sh);
 /* Give a PCASM its subdomains, and set it up with `method` on this rank's blocks; or, if that is
  * NULL, with one of PETSc's solvers for each block. *s must outlive the PC. Collective; a breakdown
  * of `method` on any rank is returned on all. */

@@ -24,6 +24,35 @@ static inline const char *vector_attachment(vector_role role)
 
 struct krylov_system;
 
+/* What the last attempt has left to be wished for. */
+typedef enum {
+    NEED_FIRST_METHOD,
+    NEED_OTHER_SETUP, /* it could not be set up */
+    NEED_SPEED,       /* it was abandoned */
+    NEED_CONVERGENCE, /* it stalled, diverged, or used up its steps */
+    NEED_ACCURACY,    /* the residual is as small as it can make it, but x is in doubt */
+    NEED_NOTHING
+} escalation_need;
+
+typedef struct {
+    const char *name, *reason; /* they outlive the result */
+    bool is_direct;
+} escalation_step;
+
+/* The ranks' own choice among their methods. */
+typedef struct {
+    void *data;
+    const char *traits; /* of the matrix, in words */
+    /* Choose the method that precondition() builds next, given the steps that the last one took.
+     * Returns false if there is none; but there is always a first, and under MAX_ATTEMPTS in all.
+     */
+    bool (*choose)(mmk_context *ctx, void *data, escalation_need need, int steps,
+                   escalation_step *next);
+    /* Whether to give up the current method. `steps_left` is a forecast, and may be infinite. */
+    bool (*should_abandon)(mmk_context *ctx, void *data, int steps, double steps_left,
+                           double columns_left);
+} escalation_ops;
+
 typedef struct {
     void *data;
     mmk_field field;              /* of the arithmetic */
@@ -57,6 +86,8 @@ typedef struct {
                        const struct krylov_system *s, void *r, void *d);
     /* Add keys to the report. */
     void (*report)(void *data, json *j);
+
+    const escalation_ops *escalation; /* NULL if the user or the stream has chosen the method */
 } distributed_ops;
 
 /* Reduce one number from each rank. `ranks` is NULL for a process that works alone. */

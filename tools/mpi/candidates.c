@@ -10,8 +10,9 @@ enum { MIN_MULTILEVEL_ROWS = 100 };
  * average. Each coarser grid doubles Pe, and Gauss-Seidel stops smoothing past Pe = 1; so this
  * leaves multigrid two sound levels below the finest. */
 static const double MAX_MULTIGRID_SKEW = 0.4;
-/* A mesh has a hub factor under 2. Past this, the Galerkin product is ten times a mesh's. */
-static const double MAX_MULTIGRID_HUBS = 10;
+/* Hub factors. Past the first, the rows' lengths vary by more than their mean, as no mesh's do.
+ * Past the second, the Galerkin product costs ten times a mesh's. */
+static const double MAX_MESH_HUBS = 2, MAX_MULTIGRID_HUBS = 10;
 /* The signs off the diagonal agree if no more than this share of the weight has the rarer one. */
 static const double MAX_OTHER_SIGN = 0.1;
 
@@ -59,7 +60,7 @@ static const char *jacobi_reason(const share_traits *t)
      * matrix. Hubs make a graph's paths short, and so its Laplacian well conditioned. */
     if (is_dominant(t) && fmin(t->m_matrix_share, 1 - t->m_matrix_share) <= MAX_OTHER_SIGN)
         return "the diagonal dominates";
-    return t->hub_factor > MAX_MULTIGRID_HUBS ? "a few rows are far longer than the rest" : NULL;
+    return t->hub_factor > MAX_MESH_HUBS ? "a few rows are far longer than the rest" : NULL;
 }
 
 /* Either GAMG or hypre suits a matrix, and never both. */
@@ -132,8 +133,8 @@ static mmk_status build_direct(mmk_context *ctx, method_problem *p, distributed_
 {
     TRY(mumps_factorise(ctx, p->share, &p->traits, &p->mumps, w->pc));
     w->method.complete = m->costly = true;
-    m->exact = !p->mumps.has_null_pivots;
-    m->looks_singular = p->mumps.has_null_pivots;
+    m->exact = !p->mumps.is_singular;
+    m->looks_singular = p->mumps.is_singular;
     m->entries = (mmk_offset)p->mumps.entries;
     return MMK_OK;
 }

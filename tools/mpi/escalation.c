@@ -57,14 +57,16 @@ static double price_direct(mmk_context *ctx, escalation *e)
     return cost;
 }
 
-/* Whether the next iterative method is the better hope. With one level only, it is no rival to
- * multigrid under CG. */
-static bool should_make_way(const escalation *e, int steps, double steps_left)
+/* Whether the next iterative method is the better hope. Jacobi has no set-up to lose, so it goes by
+ * cost alone. Nothing that follows multigrid is a rival to it under CG. */
+static bool should_make_way(const escalation *e, int steps, double steps_left, double remaining)
 {
-    bool is_multigrid = e->current == TRY_GAMG || e->current == TRY_HYPRE;
-    return steps >= MIN_STEPS && steps_left > HOPELESS_STEPS &&
-           !(is_multigrid && looks_definite(&e->problem.traits)) &&
-           next_iterative(e, false) != TRY_NOTHING;
+    method_id next = next_iterative(e, false);
+    if (steps < MIN_STEPS || next == TRY_NOTHING)
+        return false;
+    if (e->current == TRY_JACOBI)
+        return remaining > cost_of_steps(e, next, e->columns * TYPICAL_STEPS);
+    return steps_left > HOPELESS_STEPS && !looks_definite(&e->problem.traits);
 }
 
 static bool should_abandon(mmk_context *ctx, void *data, int steps, double steps_left,
@@ -79,7 +81,7 @@ static bool should_abandon(mmk_context *ctx, void *data, int steps, double steps
     double spent = e->spent + cost_of_steps(e, e->current, steps);
 
     /* The analysis is bought only once the steps have cost as much, and promise to again. */
-    bool abandon = should_make_way(e, steps, steps_left);
+    bool abandon = should_make_way(e, steps, steps_left, remaining);
     if (!abandon && e->spent + steps * step_cost >= mumps_analysis_cost() &&
         remaining >= mumps_analysis_cost()) {
         double direct = price_direct(ctx, e);

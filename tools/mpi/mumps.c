@@ -12,9 +12,9 @@ void mumps_free(mumps_solver *m)
 /* Positions in MUMPS's arrays ICNTL, INFO, INFOG and RINFOG, from its users' guide. */
 enum { ICNTL_MARGIN = 14, ICNTL_NULL_PIVOTS = 24 };
 enum { INFO_MEGABYTES = 15 };
-enum { INFOG_ERROR = 1, INFOG_ENTRIES = 20, INFOG_NULL_PIVOTS = 28 };
+enum { INFOG_ERROR = 1, INFOG_ENTRIES = 20 };
 enum { RINFOG_FLOPS = 1 };
-enum { ERROR_NO_MEMORY = -13 };
+enum { ERROR_SINGULAR = -10, ERROR_NO_MEMORY = -13 };
 
 /* Pivots that are delayed need room that the analysis cannot foresee. A definite matrix has none,
  * and gets MUMPS's own default. A factorisation that runs out starts again with more. */
@@ -60,7 +60,7 @@ void mumps_analyse(const share *sh, const share_traits *t, mumps_solver *m)
     if (m->margin == 0)
         m->margin = looks_definite(t) ? DEFINITE_MARGIN : PIVOTING_MARGIN;
     MatMumpsSetIcntl(m->factors, ICNTL_MARGIN, m->margin);
-    MatMumpsSetIcntl(m->factors, ICNTL_NULL_PIVOTS, 1);
+    MatMumpsSetIcntl(m->factors, ICNTL_NULL_PIVOTS, m->is_singular);
     if (uses_one_triangle(t))
         MatCholeskyFactorSymbolic(m->factors, sh->body, NULL, &info);
     else
@@ -93,6 +93,23 @@ static bool wants_wider_margin(PetscInt code)
     return code == -8 || code == -9 || code == -14 || code == -15 || code == -17 || code == -20;
 }
 
+/* Change the settings so that another try may succeed, if there is a way. Null pivots are not
+ * looked for from the start, since a badly scaled matrix has sound ones that would pass for them.
+ */
+static bool find_remedy(mmk_context *ctx, PetscInt code, mumps_solver *m)
+{
+    if (code == ERROR_SINGULAR && !m->is_singular) {
+        m->is_singular = true;
+        log_message(ctx, MMK_DETAIL, "MUMPS starts again, and sets zero pivots aside");
+        return true;
+    }
+    if (!wants_wider_margin(code) || m->margin >= MAX_MARGIN)
+        return false;
+    m->margin *= MARGIN_GROWTH;
+    log_message(ctx, MMK_DETAIL, "MUMPS starts again, with %d%% more workspace", m->margin);
+    return true;
+}
+
 static PetscErrorCode solve(PC pc, Vec r, Vec z)
 {
     mumps_solver *m;
@@ -105,10 +122,7 @@ mmk_status mumps_factorise(mmk_context *ctx, const share *sh, const share_traits
 {
     PetscInt code = 0;
     mumps_analyse(sh, t, m);
-    while (m->fits && wants_wider_margin(code = factorise_once(sh, t, m)) &&
-           m->margin < MAX_MARGIN) {
-        m->margin *= MARGIN_GROWTH;
-        log_message(ctx, MMK_DETAIL, "MUMPS starts again, with %d%% more workspace", m->margin);
+    while (m->fits && (code = factorise_once(sh, t, m)) < 0 && find_remedy(ctx, code, m)) {
         mumps_free(m); /* PETSc does not go on after an error */
         mumps_analyse(sh, t, m);
     }
@@ -120,7 +134,7 @@ mmk_status mumps_factorise(mmk_context *ctx, const share *sh, const share_traits
         return FAIL(ctx, MMK_BREAKDOWN, "MUMPS failed with error %d; the matrix may be singular",
                     (int)code);
     }
-    m->has_null_pivots = global_info(m, INFOG_NULL_PIVOTS) > 0;
+
     PCSetType(pc, PCSHELL);
     PCShellSetName(pc, "the factors of MUMPS");
     PCShellSetContext(pc, m);

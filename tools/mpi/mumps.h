@@ -11,7 +11,7 @@ typedef struct {
     int margin;            /* the percentage by which the workspace exceeds the estimate */
     double flops, entries; /* of the factors, as the analysis predicts them */
     bool fits;             /* in the memory of every machine */
-    bool has_null_pivots;  /* known once it is factorised */
+    bool is_singular;      /* it has met a zero pivot, and now sets such pivots aside */
 } mumps_solver;
 
 /* Whether this PETSc has MUMPS. If not, the analysis finds that nothing fits. */

@@ -7,7 +7,9 @@
 enum {
     SAMPLE_ROWS = 256, /* a share of them then has a standard error of at most 1/32 */
     MAX_NODE_SIZE = 6, /* a shell has three displacements and then three rotations */
-    MAX_DISPLACEMENTS = 3
+    MAX_DISPLACEMENTS = 3,
+    MAX_COMPARED = 512 /* entries of a row, each with every other */
+
 };
 
 /* Constraints that fill this share of a range of unknowns are taken to own all of the range. */
@@ -165,6 +167,24 @@ typedef struct {
     double coupled;  /* those that do so though those entries are not small */
 } layout_evidence;
 
+/* Whether row k has two components of its own node, or of a neighbour's. Fields that lie one after
+ * another can pass the test of the sums by chance, but then the nodes are made up, and it has not.
+ */
+static bool meets_a_node_twice(const row_sample *sample, mmk_index k, node_layout layout)
+{
+    mmk_offset first = sample->start[k], end = sample->start[k + 1];
+    end = end - first > MAX_COMPARED ? first + MAX_COMPARED : end;
+    for (mmk_offset p = first; p < end; p++) {
+        for (mmk_offset q = first; sample->column[p] != NO_NODE && q < p; q++) {
+            mmk_index i = sample->column[p], j = sample->column[q];
+            if (j != NO_NODE && i != j &&
+                slot_of(layout, i) / layout.size == slot_of(layout, j) / layout.size)
+                return true;
+        }
+    }
+    return false;
+}
+
 /* A translation along one axis strains nothing, so in the columns of each displacement but its own
  * a row sums to zero. With the wrong layout those columns are a mixture, and it does not. */
 static layout_evidence test_layout(const row_sample *sample, node_layout layout)
@@ -196,7 +216,8 @@ static layout_evidence test_layout(const row_sample *sample, node_layout layout)
         bool balanced = excess <= ZERO_SUM * others;
         counts[0]++;
         counts[1] += balanced;
-        counts[2] += balanced && others > MIN_COUPLING * all;
+        counts[2] +=
+            balanced && others > MIN_COUPLING * all && meets_a_node_twice(sample, k, layout);
     }
     MPI_Allreduce(MPI_IN_PLACE, counts, 3, MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
     return (layout_evidence){counts[1] / fmax(1, counts[0]), counts[2] / fmax(1, counts[0])};

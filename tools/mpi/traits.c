@@ -6,13 +6,15 @@
 /* What is added up over the rows, and then over the ranks. */
 enum {
     ENTRIES,
-    SQUARED_LENGTHS,
+
     ZERO_DIAGONALS,
     NEGATIVE_DIAGONALS,
     UNSYMMETRIC_ROWS,
     NONZERO_SUMS,
     DOMINANT_ROWS,
     COUPLED_ROWS, /* primal rows with a nonzero off the diagonal of the primal block */
+    LENGTHS,
+    SQUARED_LENGTHS,
     SKEW,
     M_MATRIX_SHARE,
     TOTAL_COUNT
@@ -53,7 +55,7 @@ static void add_whole_row(const matrix *a, mmk_index i, double skew, double *tot
     bool zero = cabs(diagonal) <= NEGLIGIBLE_PIVOT * matrix_row_max_abs(a, i);
     double rounding = (length + 8) * DBL_EPSILON;
     totals[ENTRIES] += length;
-    totals[SQUARED_LENGTHS] += length * length;
+
     totals[ZERO_DIAGONALS] += zero;
     totals[NEGATIVE_DIAGONALS] += !zero && creal(diagonal) <= 0;
     totals[UNSYMMETRIC_ROWS] += !(skew <= 2 * (SYMMETRY_TOLERANCE + rounding) * weight);
@@ -70,11 +72,12 @@ static void add_primal_row(const matrix *a, mmk_index i, const mmk_index *slot, 
         if (a->index[p] == i && !matrix_is_zero(a, p))
             inverse = 1 / complex_entry(a, p);
 
-    double sum = 1, off_diagonal = 0, negative = 0, squares = 0, scale = cabs(inverse);
+    double length = 1, sum = 1, off_diagonal = 0, negative = 0, squares = 0, scale = cabs(inverse);
     for (mmk_offset p = a->start[i]; p < a->start[i + 1]; p++) {
         if (a->index[p] == i || slot[a->index[p]] == NO_NODE)
             continue;
         double real = creal(complex_entry(a, p) * inverse), size = matrix_magnitude(a, p) * scale;
+        length++;
         sum += real;
         off_diagonal += size;
         negative += real < 0 ? -real : 0;
@@ -84,6 +87,8 @@ static void add_primal_row(const matrix *a, mmk_index i, const mmk_index *slot, 
     totals[DOMINANT_ROWS] += sum >= MIN_DOMINANCE * (1 + off_diagonal);
     if (isnormal(squares)) {
         totals[COUPLED_ROWS]++;
+        totals[LENGTHS] += length;
+        totals[SQUARED_LENGTHS] += length * length;
         totals[SKEW] += fmin(skew * scale / sqrt(squares), 1);
         totals[M_MATRIX_SHARE] += negative / off_diagonal;
     }
@@ -121,19 +126,19 @@ share_traits share_traits_measure(const share *sh)
     MPI_Bcast(totals, TOTAL_COUNT, MPI_DOUBLE, 0, MPI_COMM_WORLD);
 
     double entries = fmax(1, totals[ENTRIES]), coupled = fmax(1, totals[COUPLED_ROWS]);
-    return (share_traits){.rows = sh->n,
-                          .entries = entries,
-                          .hermitian = totals[UNSYMMETRIC_ROWS] == 0,
-                          .constants_null = totals[NONZERO_SUMS] == 0,
-                          .zero_diagonals = totals[ZERO_DIAGONALS],
-                          .negative_diagonals = totals[NEGATIVE_DIAGONALS],
-                          .constraints = sh->near_null.constraints,
-                          .node_size = sh->near_null.block_size,
-                          .hub_factor = totals[SQUARED_LENGTHS] * sh->n / (entries * entries),
-                          .skew = totals[SKEW] / coupled,
-                          .m_matrix_share = totals[M_MATRIX_SHARE] / coupled,
-                          .dominant_rows =
-                              totals[DOMINANT_ROWS] / fmax(1, sh->n - sh->near_null.constraints)};
+    return (share_traits){
+        .rows = sh->n,
+        .entries = entries,
+        .hermitian = totals[UNSYMMETRIC_ROWS] == 0,
+        .constants_null = totals[NONZERO_SUMS] == 0,
+        .zero_diagonals = totals[ZERO_DIAGONALS],
+        .negative_diagonals = totals[NEGATIVE_DIAGONALS],
+        .constraints = sh->near_null.constraints,
+        .node_size = sh->near_null.block_size,
+        .hub_factor = fmax(1, totals[SQUARED_LENGTHS] * coupled / fmax(1, pow(totals[LENGTHS], 2))),
+        .skew = totals[SKEW] / coupled,
+        .m_matrix_share = totals[M_MATRIX_SHARE] / coupled,
+        .dominant_rows = totals[DOMINANT_ROWS] / fmax(1, sh->n - sh->near_null.constraints)};
 }
 
 void share_traits_describe(text *out, const share_traits *t)

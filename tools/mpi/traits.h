@@ -12,8 +12,8 @@ typedef struct {
     double zero_diagonals, negative_diagonals; /* counts */
     double constraints;                        /* as in a node_map; the other unknowns are primal */
     int node_size;
-    /* sum_i len_i^2 over its value for rows of equal length. The first is the work of A^T A, and
-     * so of multigrid's Galerkin product. */
+    /* In the primal block, sum_i len_i^2 over its value for rows of equal length. That sum is the
+     * work of A^T A, and so stands for that of multigrid's Galerkin product. */
     double hub_factor;
 
     /* Means over the rows of the primal block, each multiplied by the sign of conj(a_ii). */

@@ -16,14 +16,14 @@ static const double MAX_MESH_HUBS = 2, MAX_MULTIGRID_HUBS = 10;
 /* The signs off the diagonal agree if no more than this share of the weight has the rarer one. */
 static const double MAX_OTHER_SIGN = 0.1;
 
-/* Round figures, from counting passes over the matrix: a V-cycle makes three or five of them on
- * levels that hold about 1.5 times its entries. */
+/* Round figures, from PETSc's -log_view on 3D finite elements. A V-cycle makes about five passes
+ * over levels that hold about 1.5 times the matrix's entries. */
 static const struct {
     const char *name;
     double setup_cost, apply_cost;
 } methods[] = {
-    [TRY_JACOBI] = {"jacobi", 1, 0},     [TRY_GAMG] = {"gamg", 200, 7},
-    [TRY_HYPRE] = {"hypre", 100, 5},     [TRY_SPLIT] = {"fieldsplit", 150, 6},
+    [TRY_JACOBI] = {"jacobi", 1, 0},     [TRY_GAMG] = {"gamg", 300, 7},
+    [TRY_HYPRE] = {"hypre", 300, 8},     [TRY_SPLIT] = {"fieldsplit", 200, 7},
     [TRY_SCHWARZ] = {"schwarz", 200, 5}, [TRY_BLOCK_JACOBI] = {"block-jacobi", 200, 5},
     [TRY_MUMPS] = {"mumps", 0, 0},
 };
@@ -34,7 +34,7 @@ static const double FLOP_PRICE = 0.025; /* dense kernels do 20 multiply-adds in 
 static const double FACTOR_ENTRY_PRICE = 25; /* to touch, assemble and store an entry of a factor */
 static const double SOLVE_ENTRY_PRICE = 6;   /* a solve, and those that check it */
 /* In matvecs on one rank. The ordering runs there, however many ranks share the products. */
-static const double SERIAL_ANALYSIS_COST = 100;
+static const double SERIAL_ANALYSIS_COST = 250;
 
 const char *method_name(method_id id)
 {

@@ -69,6 +69,13 @@ static bool should_make_way(const escalation *e, int steps, double steps_left, d
     return steps_left > HOPELESS_STEPS && !looks_definite(&e->problem.traits);
 }
 
+/* CG takes about 9 sqrt(cond) steps to reach 1e-8. So after more than TYPICAL_STEPS the error may
+ * be above 1e-6, and to make x good is likely to take as many again. */
+static double steps_for_column(const escalation *e, double steps_to_converge)
+{
+    return (e->seeks_accuracy && steps_to_converge > TYPICAL_STEPS ? 2 : 1) * steps_to_converge;
+}
+
 static bool should_abandon(mmk_context *ctx, void *data, int steps, double steps_left,
                            double columns_left)
 {
@@ -77,7 +84,7 @@ static bool should_abandon(mmk_context *ctx, void *data, int steps, double steps
         return false;
     e->columns = 1 + columns_left;
     double step_cost = method_step_cost(&e->problem, e->current);
-    double remaining = step_cost * (e->columns * (steps + steps_left) - steps);
+    double remaining = step_cost * (e->columns * steps_for_column(e, steps + steps_left) - steps);
     double spent = e->spent + cost_of_steps(e, e->current, steps);
 
     /* The analysis is bought only once the steps have cost as much, and promise to again. */
@@ -147,6 +154,7 @@ mmk_status escalation_start(mmk_context *ctx, share *sh, const solve_options *o,
     e->problem = (method_problem){sh, share_traits_measure(sh), .want = want};
     e->current = e->fallback = TRY_NOTHING;
     e->columns = 1;
+    e->seeks_accuracy = o->seeks_accuracy;
 
     text words = {0};
     share_traits_describe(&words, &e->problem.traits);

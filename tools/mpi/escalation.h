@@ -13,8 +13,9 @@ typedef struct {
     method_problem problem;
     method_id current;
     bool tried[TRY_NOTHING];
-    double spent;   /* matvecs, by the attempts that have ended */
-    double columns; /* right-hand sides that are left, as far as is known */
+    bool seeks_accuracy; /* as in solve_options */
+    double spent;        /* matvecs, by the attempts that have ended */
+    double columns;      /* right-hand sides that are left, as far as is known */
 
     method_id fallback;   /* the abandoned method that promised most, or TRY_NOTHING */
     double fallback_cost; /* what it was forecast to need */

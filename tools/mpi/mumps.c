@@ -5,6 +5,7 @@
 void mumps_free(mumps_solver *m)
 {
     MatDestroy(&m->factors);
+    MatDestroy(&m->matrix);
 }
 
 #ifdef PETSC_HAVE_MUMPS
@@ -49,22 +50,41 @@ static bool has_room(double bytes)
     return !ranks_any(on_machine > memory_allowed() - memory_resident());
 }
 
+/* The body, for MatDestroy(). PETSc takes a row's upper triangle to begin at its stored diagonal
+ * entry, and drops the row if there is none; so for L D L^T they are all stored. */
+static Mat matrix_to_factorise(const share *sh, const share_traits *t)
+{
+    if (!uses_one_triangle(t) || t->zero_diagonals == 0) {
+        PetscObjectReference((PetscObject)sh->body);
+        return sh->body;
+    }
+    Mat a;
+    MatCreateAIJ(PETSC_COMM_WORLD, sh->rows, sh->rows, sh->n, sh->n, 1, NULL, 0, NULL, &a);
+    for (PetscInt i = sh->first; i < sh->first + sh->rows; i++)
+        MatSetValues(a, 1, &i, 1, &i, &(PetscScalar){0}, INSERT_VALUES);
+    MatAssemblyBegin(a, MAT_FINAL_ASSEMBLY);
+    MatAssemblyEnd(a, MAT_FINAL_ASSEMBLY);
+    MatAXPY(a, 1, sh->body, DIFFERENT_NONZERO_PATTERN);
+    return a;
+}
+
 void mumps_analyse(const share *sh, const share_traits *t, mumps_solver *m)
 {
     if (m->factors)
         return;
     MatFactorInfo info;
     MatFactorInfoInitialize(&info);
-    MatGetFactor(sh->body, MATSOLVERMUMPS,
+    m->matrix = matrix_to_factorise(sh, t);
+    MatGetFactor(m->matrix, MATSOLVERMUMPS,
                  uses_one_triangle(t) ? MAT_FACTOR_CHOLESKY : MAT_FACTOR_LU, &m->factors);
     if (m->margin == 0)
         m->margin = looks_definite(t) ? DEFINITE_MARGIN : PIVOTING_MARGIN;
     MatMumpsSetIcntl(m->factors, ICNTL_MARGIN, m->margin);
     MatMumpsSetIcntl(m->factors, ICNTL_NULL_PIVOTS, m->is_singular);
     if (uses_one_triangle(t))
-        MatCholeskyFactorSymbolic(m->factors, sh->body, NULL, &info);
+        MatCholeskyFactorSymbolic(m->factors, m->matrix, NULL, &info);
     else
-        MatLUFactorSymbolic(m->factors, sh->body, NULL, NULL, &info);
+        MatLUFactorSymbolic(m->factors, m->matrix, NULL, NULL, &info);
 
     /* A count that is too large for an int is given as minus so many millions. The margin is not
      * counted as memory, since it is touched only if it is needed. */
@@ -76,14 +96,14 @@ void mumps_analyse(const share *sh, const share_traits *t, mumps_solver *m)
 }
 
 /* Returns MUMPS's code, which is negative for an error. */
-static PetscInt factorise_once(const share *sh, const share_traits *t, mumps_solver *m)
+static PetscInt factorise_once(const share_traits *t, mumps_solver *m)
 {
     MatFactorInfo info;
     MatFactorInfoInitialize(&info);
     if (uses_one_triangle(t))
-        MatCholeskyFactorNumeric(m->factors, sh->body, &info);
+        MatCholeskyFactorNumeric(m->factors, m->matrix, &info);
     else
-        MatLUFactorNumeric(m->factors, sh->body, &info);
+        MatLUFactorNumeric(m->factors, m->matrix, &info);
     return global_info(m, INFOG_ERROR);
 }
 
@@ -122,7 +142,7 @@ mmk_status mumps_factorise(mmk_context *ctx, const share *sh, const share_traits
 {
     PetscInt code = 0;
     mumps_analyse(sh, t, m);
-    while (m->fits && (code = factorise_once(sh, t, m)) < 0 && find_remedy(ctx, code, m)) {
+    while (m->fits && (code = factorise_once(t, m)) < 0 && find_remedy(ctx, code, m)) {
         mumps_free(m); /* PETSc does not go on after an error */
         mumps_analyse(sh, t, m);
     }

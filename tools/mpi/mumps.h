@@ -7,7 +7,7 @@
 
 /* It starts as zero. */
 typedef struct {
-    Mat factors;           /* NULL before the analysis */
+    Mat matrix, factors;   /* what MUMPS was given, and what it makes; NULL before the analysis */
     int margin;            /* the percentage by which the workspace exceeds the estimate */
     double flops, entries; /* of the factors, as the analysis predicts them */
     bool fits;             /* in the memory of every machine */

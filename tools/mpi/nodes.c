@@ -9,7 +9,6 @@ enum {
     MAX_NODE_SIZE = 6, /* a shell has three displacements and then three rotations */
     MAX_DISPLACEMENTS = 3,
     MAX_COMPARED = 512 /* entries of a row, each with every other */
-
 };
 
 /* Constraints that fill this share of a range of unknowns are taken to own all of the range. */

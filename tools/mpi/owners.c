@@ -52,6 +52,22 @@ static double edge_cut(const matrix *a)
     return (double)counts[0] / fmax(1, (double)counts[1]);
 }
 
+/* Whether the rows' lengths vary by more than their mean, as in a power-law graph, which has no
+ * small cut. Rows of the identity are left out, and a few dense ones count for little. */
+static bool has_many_hubs(const matrix *a)
+{
+    int64_t sums[3] = {0}, longest = (int64_t)sqrt(a->cols);
+    for (mmk_index i = 0; i < a->rows; i++) {
+        int64_t length = a->start[i + 1] - a->start[i];
+        length = length < 2 ? 0 : length < longest ? length : longest;
+        sums[0] += length > 0;
+        sums[1] += length;
+        sums[2] += length * length;
+    }
+    MPI_Allreduce(MPI_IN_PLACE, sums, 3, MPI_INT64_T, MPI_SUM, MPI_COMM_WORLD);
+    return (double)sums[0] * (double)sums[2] > 2 * (double)sums[1] * (double)sums[1];
+}
+
 /* The adjacency graph of A + A^T. */
 static Mat symmetric_graph(const mmk_stream *s)
 {
@@ -99,6 +115,7 @@ void owners_by_partition(mmk_context *ctx, const mmk_stream *s, mmk_index *owner
                 100 * cut);
     for (mmk_index i = 0; i < s->body.rows; i++)
         owner[i] = world_rank();
-    if (s->body.cols / world_size() >= MIN_ROWS_TO_PARTITION && cut > (asked ? 0 : SMALL_CUT))
+    if (s->body.cols / world_size() >= MIN_ROWS_TO_PARTITION && cut > (asked ? 0 : SMALL_CUT) &&
+        (asked || !has_many_hubs(&s->body)))
         partition(ctx, s, owner);
 }

@@ -6,7 +6,6 @@
 /* What is added up over the rows, and then over the ranks. */
 enum {
     ENTRIES,
-
     ZERO_DIAGONALS,
     NEGATIVE_DIAGONALS,
     UNSYMMETRIC_ROWS,
@@ -55,7 +54,6 @@ static void add_whole_row(const matrix *a, mmk_index i, double skew, double *tot
     bool zero = cabs(diagonal) <= NEGLIGIBLE_PIVOT * matrix_row_max_abs(a, i);
     double rounding = (length + 8) * DBL_EPSILON;
     totals[ENTRIES] += length;
-
     totals[ZERO_DIAGONALS] += zero;
     totals[NEGATIVE_DIAGONALS] += !zero && creal(diagonal) <= 0;
     totals[UNSYMMETRIC_ROWS] += !(skew <= 2 * (SYMMETRY_TOLERANCE + rounding) * weight);

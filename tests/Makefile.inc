@@ -9,6 +9,7 @@ include tests/unit/Makefile.inc
 script_tests = \
     tests/numeric/collection.py \
     tests/numeric/parallel.py \
+    tests/numeric/escalating.py \
     tests/numeric/low_rank.py \
     tests/numeric/combinations.py \
     tests/numeric/saddle.py \

@@ -128,7 +128,7 @@ def test_no_blocks():
     assert wider.iterations < steps[1]
     assert residual(a, solve(f"{mpi(3)} A.mtx -b b.mtx").x, b) <= 1e-8
     save("A.mtx", grid(60))
-    assert "levels of overlap: 4, which add 13%" in solve(f"{mpi(2)} A.mtx -v").said
+    assert "levels of overlap: 4, which add 13%" in solve(f"{mpi(2)} A.mtx -p schwarz -v").said
 
 
 def test_blocks_grow_by_one_level():
@@ -249,6 +249,16 @@ def test_a_shell_has_six_unknowns_a_node():
     command = f"{mpi(2)} A.mtx -b b.mtx {GAMG}"
     assert solved(a, b, f"{command} --coordinates nodes.mtx", "6, and 6").iterations < 30
     assert "399 nodes of 6" in solve(f"{command} --max-iter 1", 3).said
+
+
+def test_fields_in_a_row_are_not_taken_for_nodes():
+    # Like a plate: two rotations a node, and then all the deflections.
+    ring = sp.eye(15, k=1) + sp.eye(15, k=-14)
+    slope = sp.vstack([sp.kron(sp.eye(15), ring - ring.T), sp.kron(ring - ring.T, sp.eye(15))])
+    slope = slope.tocsr()[np.arange(450).reshape(2, -1).T.ravel()]
+    a = sp.bmat([[4 * sp.eye(450), slope], [slope.T, grid(15) + 4 * sp.eye(225)]]).tocsr()
+    b = system(a)
+    assert "nodes" not in solved(a, b, f"{mpi(2)} A.mtx -b b.mtx {GAMG}").said
 
 
 def test_nodes_leave_out_the_constraints():

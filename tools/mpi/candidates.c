@@ -144,14 +144,13 @@ static mmk_status build_with_petsc(mmk_context *ctx, method_problem *p, method_i
 {
     m->symmetric = p->traits.hermitian && id != TRY_SPLIT;
     if (id == TRY_MUMPS)
-        TRY(build_direct(ctx, p, w, m));
-    else if (id == TRY_SPLIT)
-        multilevel_use_split(ctx, p->share, &p->traits, w->pc);
-    else if (id == TRY_GAMG)
-        multilevel_use_gamg(ctx, p->share, &p->traits, w->pc);
-    else
-        multilevel_use_hypre(ctx, p->share, &p->traits, w->pc);
-    return pc_set_up(ctx, w->pc);
+        return build_direct(ctx, p, w, m);
+    mmk_status status = (id == TRY_SPLIT  ? multilevel_use_split
+                         : id == TRY_GAMG ? multilevel_use_gamg
+                                          : multilevel_use_hypre)(ctx, p->share, &p->traits, w->pc);
+    if (status != MMK_OK)
+        w->pc = NULL; /* it cannot be destroyed */
+    return status;
 }
 
 mmk_status method_build(mmk_context *ctx, method_problem *p, method_id id,

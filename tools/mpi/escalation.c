@@ -51,9 +51,9 @@ static double price_direct(mmk_context *ctx, escalation *e)
     bool known = e->problem.mumps.factors;
     double cost = mumps_cost(&e->problem, e->columns);
     if (!known)
-        log_message(ctx, MMK_DETAIL,
-                    "auto: MUMPS would take %.2g flops for %.2g entries, or about %.0f matvecs",
-                    e->problem.mumps.flops, e->problem.mumps.entries, cost);
+        log_message(ctx, MMK_DETAIL, "auto: MUMPS would take %.2g flops for %.2g entries%s",
+                    e->problem.mumps.flops, e->problem.mumps.entries,
+                    isinf(cost) ? ", which do not fit" : "");
     return cost;
 }
 
@@ -105,15 +105,21 @@ static bool should_abandon(mmk_context *ctx, void *data, int steps, double steps
 /* The method for this need, or TRY_NOTHING. */
 static method_id next_method(mmk_context *ctx, escalation *e, escalation_need need)
 {
-    if (need == NEED_FIRST_METHOD)
-        return next_iterative(e, false);
+    /* With zeros on an unsymmetric diagonal, Schwarz's blocks may be singular, and their factors as
+     * costly as those of A. Only then is the analysis bought before any attempt. */
+    const share_traits *t = &e->problem.traits;
+    method_id first = next_iterative(e, false);
+    if (need == NEED_FIRST_METHOD &&
+        (first != TRY_SCHWARZ || t->hermitian || t->zero_diagonals == 0))
+        return first;
+
     /* What complete factors cannot solve, nothing else will. */
     if (need == NEED_NOTHING || e->is_final ||
         (e->current == TRY_MUMPS && need != NEED_OTHER_SETUP))
         return TRY_NOTHING;
 
     double direct = price_direct(ctx, e);
-    method_id id = need == NEED_ACCURACY ? TRY_NOTHING : next_iterative(e, need != NEED_SPEED);
+    method_id id = e->has_converged ? TRY_NOTHING : next_iterative(e, need != NEED_SPEED);
     if (id != TRY_NOTHING &&
         e->spent + cost_of_steps(e, id, e->columns * TYPICAL_STEPS) < ITERATIVE_SHARE * direct)
         return id;

@@ -66,11 +66,12 @@ bool hypre_is_present(void)
 #endif
 }
 
-static void set_up_cycle(PC pc, defaults *d)
+static mmk_status set_up_cycle(mmk_context *ctx, PC pc, const defaults *d)
 {
     PCSetFromOptions(pc);
-    PCSetUp(pc);
+    mmk_status status = petsc_try_set_up(ctx, pc);
     remove_defaults(d);
+    return status;
 }
 
 static void attach_near_null(mmk_context *ctx, const share *sh, Mat a)
@@ -78,7 +79,7 @@ static void attach_near_null(mmk_context *ctx, const share *sh, Mat a)
     near_null_attach(ctx, &sh->near_null, stream_values(sh->stream, "col-scale"), a);
 }
 
-void multilevel_use_gamg(mmk_context *ctx, const share *sh, const share_traits *t, PC pc)
+mmk_status multilevel_use_gamg(mmk_context *ctx, const share *sh, const share_traits *t, PC pc)
 {
     defaults d = {0};
     add_defaults(&d, "", GAMG);
@@ -86,17 +87,17 @@ void multilevel_use_gamg(mmk_context *ctx, const share *sh, const share_traits *
         MatSetOption(sh->body, SCALAR_FIELD == MMK_REAL ? MAT_SYMMETRIC : MAT_HERMITIAN,
                      PETSC_TRUE);
     attach_near_null(ctx, sh, sh->body);
-    set_up_cycle(pc, &d);
+    return set_up_cycle(ctx, pc, &d);
 }
 
-void multilevel_use_hypre(mmk_context *ctx, const share *sh, const share_traits *t, PC pc)
+mmk_status multilevel_use_hypre(mmk_context *ctx, const share *sh, const share_traits *t, PC pc)
 {
-    (void)ctx, (void)sh;
+    (void)sh;
     defaults d = {0};
     add_defaults(&d, "", HYPRE);
     if (t->constants_null)
         add_defaults(&d, "", SINGULAR_HYPRE);
-    set_up_cycle(pc, &d);
+    return set_up_cycle(ctx, pc, &d);
 }
 
 /* Give the split its next field: the constraints, or the primal unknowns. */
@@ -113,7 +114,7 @@ static void add_field(const share *sh, bool constraints, PC pc)
     ISDestroy(&field);
 }
 
-void multilevel_use_split(mmk_context *ctx, const share *sh, const share_traits *t, PC pc)
+mmk_status multilevel_use_split(mmk_context *ctx, const share *sh, const share_traits *t, PC pc)
 {
     /* If A is close to its diagonal, as in Darcy flow or an interior-point step, S is close to the
      * Schur complement and like a Laplacian. If A is elliptic, as in Stokes flow, the Schur
@@ -139,8 +140,13 @@ void multilevel_use_split(mmk_context *ctx, const share *sh, const share_traits 
     KSPGetOperators(fields[0], NULL, &a);
     if (primal == GAMG)
         attach_near_null(ctx, sh, a);
-    KSPSetUp(fields[0]);
-    KSPSetUp(fields[1]);
+    mmk_status status = MMK_OK;
+    for (int k = 0; k < 2 && status == MMK_OK; k++) {
+        PC part;
+        KSPGetPC(fields[k], &part);
+        status = petsc_try_set_up(ctx, part);
+    }
     PetscFree(fields);
     remove_defaults(&d);
+    return status;
 }

@@ -15,7 +15,7 @@ enum { ICNTL_MARGIN = 14, ICNTL_NULL_PIVOTS = 24 };
 enum { INFO_MEGABYTES = 15 };
 enum { INFOG_ERROR = 1, INFOG_ENTRIES = 20 };
 enum { RINFOG_FLOPS = 1 };
-enum { ERROR_SINGULAR = -10, ERROR_NO_MEMORY = -13 };
+enum { ERROR_SINGULAR = -10, ERROR_NO_MEMORY = -13, ERROR_OVER_LIMIT = -19 };
 
 /* Pivots that are delayed need room that the analysis cannot foresee. A definite matrix has none,
  * and gets MUMPS's own default. A factorisation that runs out starts again with more. */
@@ -149,7 +149,8 @@ mmk_status mumps_factorise(mmk_context *ctx, const share *sh, const share_traits
 
     if (!m->fits || code < 0) {
         mumps_free(m);
-        if (!m->fits || code == ERROR_NO_MEMORY || wants_wider_margin(code))
+        if (!m->fits || code == ERROR_NO_MEMORY || code == ERROR_OVER_LIMIT ||
+            wants_wider_margin(code))
             return FAIL(ctx, MMK_TOO_LARGE, "the factors of MUMPS do not fit in memory");
         return FAIL(ctx, MMK_BREAKDOWN, "MUMPS failed with error %d; the matrix may be singular",
                     (int)code);

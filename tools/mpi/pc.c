@@ -194,7 +194,8 @@ static mmk_status check_diagonal(mmk_context *ctx, const share *sh, const spec *
     return ranks_agree(ctx, status);
 }
 
-mmk_status pc_set_up(mmk_context *ctx, PC pc)
+/* PCSetUp(), with a failure on any rank returned on all of them. */
+static mmk_status set_up(mmk_context *ctx, PC pc)
 {
     PCFailedReason reason;
     PCSetUp(pc);
@@ -262,7 +263,7 @@ mmk_status pc_make(mmk_context *ctx, share *sh, const char *words, const precond
         (*m)->definite = as_specified && parsed.method == OUTER_NONE;
     }
     w->factor = range_factor(sh, w->pc);
-    TRY(pc_set_up(ctx, w->pc));
+    TRY(set_up(ctx, w->pc));
     if (as_specified && (library_solves || !schwarz))
         return MMK_OK;
 

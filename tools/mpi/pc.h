@@ -28,11 +28,9 @@ gamg_role pc_gamg_role(void);
 mmk_status pc_make(mmk_context *ctx, share *sh, const char *words, const precond_setup *setup,
                    distributed_pc *w, precond **m, const char **resolved);
 /* The same for one of PETSc's methods, which is reported as petsc:NAME. The caller gives w->pc its
- * type and *m its properties, and then calls pc_set_up(). `name` must outlive the solve. */
+ * type and *m its properties, and sets it up. `name` must outlive the solve. */
 mmk_status pc_make_blank(mmk_context *ctx, share *sh, const char *name, const precond_setup *setup,
                          distributed_pc *w, precond **m, const char **resolved);
-/* PCSetUp(), with a failure on any rank returned on all of them. */
-mmk_status pc_set_up(mmk_context *ctx, PC pc);
 /* For a body with A 1 = 0: make M^-1 into P M^-1, or P M^-1 P if `both_sides`, where P takes away
  * the mean. Otherwise the rounding errors in a residual could grow into a large null vector. */
 void pc_project_constants(distributed_pc *w, bool both_sides);

@@ -55,6 +55,22 @@ static PetscErrorCode handle_error(MPI_Comm comm, int line, const char *function
                           message));
 }
 
+mmk_status petsc_try_set_up(mmk_context *ctx, PC pc)
+{
+    PCType type;
+    const char *message = NULL;
+    PCGetType(pc, &type);
+    PetscPushErrorHandler(PetscReturnErrorHandler, NULL);
+    PetscErrorCode code = PCSetUp(pc);
+    PetscPopErrorHandler();
+    if (code == 0)
+        return ranks_agree(ctx, MMK_OK);
+    PetscErrorMessage(code, &message, NULL);
+    return ranks_agree(ctx, FAIL(ctx, code == PETSC_ERR_MEM ? MMK_TOO_LARGE : MMK_BREAKDOWN,
+                                 "PETSc could not set up %s (%s)", type,
+                                 message ? message : "an unknown error"));
+}
+
 mmk_status petsc_start(mmk_context *ctx, arena *memory, int count, const char **words)
 {
     static int argc;

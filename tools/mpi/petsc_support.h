@@ -18,6 +18,9 @@ bool petsc_is_option(const char *word);
 /* Initialise PETSc with `words`, which are its options and their values. They, `memory` and the
  * context must last until petsc_stop(). Collective; fails only for lack of memory. */
 mmk_status petsc_start(mmk_context *ctx, arena *memory, int count, const char **words);
+/* PCSetUp(), but an error on any rank is returned on all, and does not end the run. The PC must
+ * then be neither used nor destroyed: hypre, for one, repeats its error from every later call. */
+mmk_status petsc_try_set_up(mmk_context *ctx, PC pc);
 /* Warn of each option that PETSc has not read. */
 void petsc_warn_unused_options(mmk_context *ctx);
 /* Finalise PETSc, if it was initialised. Collective. */

@@ -28,10 +28,14 @@ static bool is_open(const escalation *e, method_id id)
     return !e->tried[id] && method_reason(&e->problem, id);
 }
 
-/* The next iterative method, or TRY_NOTHING. Block Jacobi is never quicker than Schwarz, and is
- * only for when that has given out. */
+/* The next iterative method, or TRY_NOTHING. Under CG, nothing that follows multigrid is quicker,
+ * and block Jacobi is never quicker than Schwarz. So those are only for when a method has given
+ * out. */
 static method_id next_iterative(const escalation *e, bool gave_out)
 {
+    if (!gave_out && looks_definite(&e->problem.traits) &&
+        (e->tried[TRY_GAMG] || e->tried[TRY_HYPRE]))
+        return TRY_NOTHING;
     for (method_id id = 0; id <= TRY_SCHWARZ; id++)
         if (is_open(e, id))
             return id;
@@ -54,19 +58,23 @@ static double price_direct(mmk_context *ctx, escalation *e)
         log_message(ctx, MMK_DETAIL, "auto: MUMPS would take %.2g flops for %.2g entries%s",
                     e->problem.mumps.flops, e->problem.mumps.entries,
                     isinf(cost) ? ", which do not fit" : "");
+    e->tried[TRY_MUMPS] = isinf(cost);
     return cost;
 }
 
-/* Whether the next iterative method is the better hope. Jacobi has no set-up to lose, so it goes by
- * cost alone. Nothing that follows multigrid is a rival to it under CG. */
+/* Whether another iterative method is the better hope. Jacobi has no set-up to lose, so it goes by
+ * cost alone.  */
 static bool should_make_way(const escalation *e, int steps, double steps_left, double remaining)
 {
     method_id next = next_iterative(e, false);
-    if (steps < MIN_STEPS || next == TRY_NOTHING)
+    if (steps < MIN_STEPS)
         return false;
+    if (next == TRY_NOTHING) /* only an earlier method can be */
+        return !is_open(e, TRY_MUMPS) && e->fallback != TRY_NOTHING &&
+               remaining > method_setup_cost(e->fallback) + e->fallback_cost;
     if (e->current == TRY_JACOBI)
         return remaining > cost_of_steps(e, next, e->columns * TYPICAL_STEPS);
-    return steps_left > HOPELESS_STEPS && !looks_definite(&e->problem.traits);
+    return steps_left > HOPELESS_STEPS;
 }
 
 /* CG takes about 9 sqrt(cond) steps to reach 1e-8. So after more than TYPICAL_STEPS the error may
@@ -119,7 +127,8 @@ static method_id next_method(mmk_context *ctx, escalation *e, escalation_need ne
         return TRY_NOTHING;
 
     double direct = price_direct(ctx, e);
-    method_id id = e->has_converged ? TRY_NOTHING : next_iterative(e, need != NEED_SPEED);
+    bool gave_out = e->current == TRY_MUMPS ? e->fallback == TRY_NOTHING : need != NEED_SPEED;
+    method_id id = e->has_converged ? TRY_NOTHING : next_iterative(e, gave_out);
     if (id != TRY_NOTHING &&
         e->spent + cost_of_steps(e, id, e->columns * TYPICAL_STEPS) < ITERATIVE_SHARE * direct)
         return id;

@@ -12,10 +12,10 @@ typedef struct {
     escalation_ops operations;
     method_problem problem;
     method_id current;
-    bool tried[TRY_NOTHING];
-    bool seeks_accuracy; /* as in solve_options */
-    double spent;        /* matvecs, by the attempts that have ended */
-    double columns;      /* right-hand sides that are left, as far as is known */
+    bool tried[TRY_NOTHING]; /* or found not to fit */
+    bool seeks_accuracy;     /* as in solve_options */
+    double spent;            /* matvecs, by the attempts that have ended */
+    double columns;          /* right-hand sides that are left, as far as is known */
 
     method_id fallback;   /* the abandoned method that promised most, or TRY_NOTHING */
     double fallback_cost; /* what it was forecast to need */

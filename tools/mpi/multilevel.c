@@ -84,7 +84,7 @@ mmk_status multilevel_use_gamg(mmk_context *ctx, const share *sh, const share_tr
     defaults d = {0};
     add_defaults(&d, "", GAMG);
     if (t->hermitian) /* GAMG need not make its graph symmetric */
-        MatSetOption(sh->body, SCALAR_FIELD == MMK_REAL ? MAT_SYMMETRIC : MAT_HERMITIAN,
+        MatSetOption(sh->body, PetscDefined(USE_COMPLEX) ? MAT_HERMITIAN : MAT_SYMMETRIC,
                      PETSC_TRUE);
     attach_near_null(ctx, sh, sh->body);
     return set_up_cycle(ctx, pc, &d);

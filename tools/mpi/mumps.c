@@ -29,7 +29,7 @@ bool mumps_is_present(void)
 /* MUMPS has L D L^T, but no L D L^H. */
 static bool uses_one_triangle(const share_traits *t)
 {
-    return t->hermitian && SCALAR_FIELD == MMK_REAL;
+    return t->hermitian && !PetscDefined(USE_COMPLEX);
 }
 
 static PetscInt global_info(const mumps_solver *m, int position)

@@ -1,7 +1,5 @@
 #include "nodes.h"
 
-#include <complex.h>
-
 #include "base/random.h"
 #include "sparse/permute.h"
 #include "star_forest.h"
@@ -9,11 +7,10 @@
 enum {
     SAMPLE_ROWS = 256, /* a share of them then has a standard error of at most 1/32 */
     MAX_NODE_SIZE = 6, /* a shell has three displacements and then three rotations */
-    MAX_DISPLACEMENTS = 3
+    MAX_DISPLACEMENTS = 3,
+    MAX_COMPARED = 512 /* entries of a row, each with every other */
 };
 
-/* A diagonal entry this small against its row is what rounding has left of a zero. */
-static const double NEGLIGIBLE_DIAGONAL = 1e-12;
 /* Constraints that fill this share of a range of unknowns are taken to own all of the range. */
 static const double MIN_RANGE_SHARE = 0.9;
 /* A sum under this share of its terms' weight counts as zero. A file of 6 digits stays below it. */
@@ -21,19 +18,13 @@ static const double ZERO_SUM = 1e-3;
 /* The other components must have this share of a row's weight for their zero sum to mean much. */
 static const double MIN_COUPLING = 0.02;
 
-static double complex entry(const matrix *a, mmk_offset p)
-{
-    const double *value = a->value;
-    return a->field == MMK_REAL ? value[p] : value[2 * p] + value[2 * p + 1] * I;
-}
-
 /* The sign of the real part of the diagonal entry in row i, which lies in column j; or 0. */
 static mmk_index diagonal_sign(const matrix *a, mmk_index i, mmk_index j)
 {
     mmk_offset p = matrix_find(a, i, j);
-    if (p < 0 || matrix_magnitude(a, p) <= NEGLIGIBLE_DIAGONAL * matrix_row_max_abs(a, i))
+    if (p < 0 || matrix_magnitude(a, p) <= NEGLIGIBLE_PIVOT * matrix_row_max_abs(a, i))
         return 0;
-    return creal(entry(a, p)) > 0 ? 1 : -1;
+    return creal(complex_entry(a, p)) > 0 ? 1 : -1;
 }
 
 /* On rank 0, sign[j] is that of the diagonal entry in the stream's column j. */
@@ -127,7 +118,7 @@ static mmk_status copy_rows(mmk_context *ctx, arena *scratch, const matrix *a, r
         sample->column[q++] = first + chosen[k];
         for (mmk_offset p = a->start[chosen[k]]; p < a->start[chosen[k] + 1]; p++, q++) {
             sample->column[q] = a->index[p];
-            sample->value[q] = entry(a, p);
+            sample->value[q] = complex_entry(a, p);
         }
     }
     return MMK_OK;
@@ -175,6 +166,24 @@ typedef struct {
     double coupled;  /* those that do so though those entries are not small */
 } layout_evidence;
 
+/* Whether row k has two components of its own node, or of a neighbour's. Fields that lie one after
+ * another can pass the test of the sums by chance, but then the nodes are made up, and it has not.
+ */
+static bool meets_a_node_twice(const row_sample *sample, mmk_index k, node_layout layout)
+{
+    mmk_offset first = sample->start[k], end = sample->start[k + 1];
+    end = end - first > MAX_COMPARED ? first + MAX_COMPARED : end;
+    for (mmk_offset p = first; p < end; p++) {
+        for (mmk_offset q = first; sample->column[p] != NO_NODE && q < p; q++) {
+            mmk_index i = sample->column[p], j = sample->column[q];
+            if (j != NO_NODE && i != j &&
+                slot_of(layout, i) / layout.size == slot_of(layout, j) / layout.size)
+                return true;
+        }
+    }
+    return false;
+}
+
 /* A translation along one axis strains nothing, so in the columns of each displacement but its own
  * a row sums to zero. With the wrong layout those columns are a mixture, and it does not. */
 static layout_evidence test_layout(const row_sample *sample, node_layout layout)
@@ -206,7 +215,8 @@ static layout_evidence test_layout(const row_sample *sample, node_layout layout)
         bool balanced = excess <= ZERO_SUM * others;
         counts[0]++;
         counts[1] += balanced;
-        counts[2] += balanced && others > MIN_COUPLING * all;
+        counts[2] +=
+            balanced && others > MIN_COUPLING * all && meets_a_node_twice(sample, k, layout);
     }
     MPI_Allreduce(MPI_IN_PLACE, counts, 3, MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
     return (layout_evidence){counts[1] / fmax(1, counts[0]), counts[2] / fmax(1, counts[0])};

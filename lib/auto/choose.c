@@ -1,9 +1,11 @@
 #include "auto/choose.h"
 
 /* Early forecasts are poor. So an attempt that has spent only part of this share of its rival's
- * cost is abandoned only if it is losing by as large a factor, and no forecast counts for more than
- * the second factor. */
-static const double PATIENCE_SHARE = 0.15, MAX_LOSING_FACTOR = 6;
+ * cost is abandoned only if it is losing by as large a factor. */
+static const double PATIENCE_SHARE = 0.15;
+
+/* A residual that does not fall at all forecasts this many times the steps so far. */
+static const double STAGNATION_FACTOR = 100;
 
 /* Complete factors that need more steps than this are not going to converge. */
 enum { MAX_REFINEMENT_STEPS = 100 };
@@ -67,24 +69,32 @@ void auto_choose(mmk_context *ctx, auto_state *s, auto_attempt *next)
     }
 }
 
+/* The applications of M^-1 that are left. Krylov methods often start slowly and then speed up, so
+ * the rate so far is weighed against the method's own estimate, which counts as half of its steps.
+ */
+static double applications_left(const cost_estimate *c, const iteration_progress *p)
+{
+    double done = p->applications * p->steps, weight = done / (done + c->steps / 2);
+    double by_rate = fmin(p->applications * p->steps_left, STAGNATION_FACTOR * done);
+    return pow(by_rate, weight) * pow(fmax(c->steps - done, done / 2), 1 - weight);
+}
+
 bool auto_should_abandon(mmk_context *ctx, auto_state *s, const iteration_progress *p)
 {
     /* To go on costs the rest of this column, and as many steps in all for each later one. */
     const plan *current = &s->current;
-    const double step_cost = p->applications * current->step_cost, steps = p->steps + p->steps_left;
-    double iterating = (1 + p->columns_left) * p->steps * step_cost;
-    double rest = (p->steps_left + p->columns_left * steps) * step_cost;
-    s->spent = current->estimate.setup + p->steps * step_cost;
-    s->hardness = fmax(p->applications * steps / current->estimate.steps, 1);
+    double done = p->applications * p->steps, left = applications_left(&current->estimate, p);
+    double iterating = (1 + p->columns_left) * done * current->step_cost;
+    double rest = (left + p->columns_left * (done + left)) * current->step_cost;
+    s->spent = current->estimate.setup + done * current->step_cost;
+    s->hardness = fmax((done + left) / current->estimate.steps, 1);
 
-    /* The rival's cost under which this attempt is losing. */
-    double to_beat = fmin(rest, sqrt(rest * iterating / PATIENCE_SHARE));
-    to_beat = fmin(to_beat, MAX_LOSING_FACTOR * iterating / PATIENCE_SHARE);
-    if (s->planner.analysed || s->planner.failures > 0)
-        to_beat = fmax(to_beat, fmin(rest, (s->planner.wasted + s->spent) / MAX_WASTED_SHARE));
+    /* The attempt is losing to any rival that costs less than this. */
+    double to_beat = fmin(rest, fmax(sqrt(rest * iterating / PATIENCE_SHARE),
+                                     (s->planner.wasted + s->spent) / MAX_WASTED_SHARE));
     double rival = planner_rival(ctx, &s->planner, s->hardness, to_beat);
     bool losing = (isinf(rival) ? s->fallback_cost : rival) < to_beat;
-    if (losing && rest < s->fallback_cost) {
+    if (losing && rest < s->fallback_cost && isfinite(p->steps_left)) {
         s->fallback = *current;
         s->fallback_cost = rest;
     }

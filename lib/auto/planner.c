@@ -14,8 +14,9 @@ static const double FILL_LEEWAY = 1.5;
 /* A set-up that fails fast may do this many times the work that its forecast would pay for. */
 static const double MAX_SETUP_OVERRUN = 3, MIN_SETUP_PRODUCTS = 300;
 
-/* An iteration that fails has by then taken about this share of the steps that were forecast. */
-static const double TRIAL_SHARE = 0.5;
+/* An iteration that fails has by then taken about this share of the steps that were forecast,
+ * or at least this many. */
+static const double TRIAL_SHARE = 0.15, MIN_TRIAL_STEPS = 12;
 /* Each failure shows the matrix to be harder than it looks, and multiplies the chances by this. */
 static const double CHANCE_AFTER_FAILURE = 0.7;
 
@@ -63,12 +64,11 @@ static krylov_kind likely_krylov(const planner *p, const plan *which)
     return definite && which->candidate->serves != WANT_ANY ? KRYLOV_CG : KRYLOV_GMRES;
 }
 
-/* The steps have a long tail, so their mean is above their median. */
 static void set_costs(const planner *p, plan *out)
 {
     const evidence *e = &p->study.evidence;
     const cost_estimate *c = &out->estimate;
-    double steps = out->direct ? c->steps : c->steps * exp(log(c->spread) * log(c->spread) / 2);
+    double steps = c->steps;
     out->step_cost = c->apply + krylov_step_cost(e, likely_krylov(p, out), steps);
     out->cost =
         c->setup + e->solves * (steps + (out->direct ? 1 : CHECKING_STEPS)) * out->step_cost;
@@ -138,19 +138,28 @@ mmk_status planner_start(mmk_context *ctx, const auto_problem *problem, bool giv
 /* What a failure of this plan would cost. */
 static double likely_waste(const plan *which)
 {
-    return which->estimate.setup + TRIAL_SHARE * which->estimate.steps * which->step_cost;
+    return which->estimate.setup +
+           fmax(TRIAL_SHARE * which->estimate.steps, MIN_TRIAL_STEPS) * which->step_cost;
 }
 
-/* A matrix that is hard for one method is harder for the others too, as far as their spreads allow.
- */
+/* The steps are taken to be log-normal, in five equally likely cases. A slow case can be abandoned
+ * like a failure, so only the k quickest count as success, for the best k. A matrix that is hard
+ * for one method is harder for the others too, as far as their spreads allow. */
 static double expected_after(const plan *which, int failures, double hardness)
 {
+    static const double QUANTILES[] = {-1.28, -0.52, 0, 0.52, 1.28};
+    enum { CASES = sizeof QUANTILES / sizeof *QUANTILES };
     const cost_estimate *c = &which->estimate;
     if (which->direct)
         return which->cost;
-    double chance = c->chance * pow(CHANCE_AFTER_FAILURE, failures);
-    double iterating = (which->cost - c->setup) * fmin(hardness, c->spread * c->spread);
-    return c->setup + iterating + likely_waste(which) * (1 - chance) / chance;
+    double chance = c->chance * pow(CHANCE_AFTER_FAILURE, failures), least = INFINITY, total = 0;
+    double iterating = (which->cost - c->setup) * fmin(hardness, pow(c->spread, 3));
+    for (int k = 1; k <= CASES; k++) {
+        total += c->setup + iterating * pow(c->spread, QUANTILES[k - 1]);
+        double p = chance * k / CASES;
+        least = fmin(least, total / k + likely_waste(which) * (1 - p) / p);
+    }
+    return least;
 }
 
 double planner_expected_cost(const planner *p, const plan *which)
@@ -168,9 +177,8 @@ double planner_direct_cost(const planner *p)
  * of the allowance for waste. */
 static plan *best_iterative(planner *p, int failures, double hardness, double *least)
 {
-    double allowed = failures > 0 && p->analysed
-                         ? MAX_WASTED_SHARE * planner_direct_cost(p) - p->wasted
-                         : INFINITY;
+    double allowed =
+        failures > 0 ? MAX_WASTED_SHARE * planner_direct_cost(p) - p->wasted : INFINITY;
     plan *best = NULL;
     *least = INFINITY;
     for (plan *each = p->plans; each < p->plans + CANDIDATES; each++) {

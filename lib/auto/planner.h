@@ -6,7 +6,8 @@
  *
  *     c + w (1 - p) / p < D.
  *
- * The left side is its expected cost here, and is also the best order in which to try several. */
+ * The left side is its expected cost here, and is also the best order in which to try several
+ * (Weitzman, Econometrica 47, 1979). */
 #ifndef MMK_AUTO_PLANNER_H
 #define MMK_AUTO_PLANNER_H
 

@@ -7,7 +7,7 @@
 typedef struct {
     double entries;     /* of the factors */
     double work;        /* multiply-adds */
-    double fronts;      /* 0 if a library's sparse kernels will do the work */
+    bool frontal;       /* otherwise a library's sparse kernels will do the work */
     bool lu;            /* both triangles are stored */
     bool single;        /* single precision will be tried first */
     double least_bytes; /* at the peak, in the smallest precision that may be used */

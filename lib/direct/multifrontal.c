@@ -145,7 +145,7 @@ direct_forecast multifrontal_forecast(const multifrontal *m)
     bool may_be_single = m->precision == PRECISION_AUTO && m->refined_solves > 0;
     return (direct_forecast){(is_lu(m) ? 2 : 1) * m->tree.entries,
                              predicted_work(m),
-                             m->tree.fronts,
+                             true,
                              is_lu(m),
                              may_be_single && single_pays(m),
                              bytes_needed(m, may_be_single)};

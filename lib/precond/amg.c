@@ -136,9 +136,9 @@ static void report(const precond *m, double nonzeros, json *j)
  * coarsens. The steps then hardly depend on the size. */
 static cost_estimate estimate(const spec *s, const evidence *e)
 {
-    static const pass_price SCALAR_SETUP = {24, 110}, SCALAR_CYCLE = {1.5, 10};
-    static const pass_price NODAL_SETUP = {50, 100}, NODAL_CYCLE = {1.5, 10};
-    static const double MIN_SETUP = 2e5; /* for the small levels, and the inverse */
+    static const pass_price SCALAR_SETUP = {33, 20}, SCALAR_CYCLE = {1.6, 5};
+    static const pass_price NODAL_SETUP = {42, 100}, NODAL_CYCLE = {1, 15};
+    static const double MIN_SETUP = 5e5; /* for the small levels, and the inverse */
     static const double ADAPTING_CYCLES = 50;
     (void)s;
 

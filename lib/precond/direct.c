@@ -209,16 +209,17 @@ static mmk_status load(mmk_context *ctx, const precond_setup *setup, precond *m)
 /* The numeric factorisation and its solves. Single precision takes a few steps of refinement. */
 static cost_estimate price(const evidence *e, direct_forecast f)
 {
-    static const pass_price ASSEMBLY = {8,
-                                        60}; /* to scale and permute A, and to test the factors */
-    static const double SOLVE_ENTRY_PRICE = 0.7, SOLVE_ROW_PRICE = 25, SINGLE_STEPS = 3.5;
-    double multiply_add = f.fronts == 0 ? SPARSE_MULTIPLY_ADD_PRICE
-                          : f.single    ? SINGLE_MULTIPLY_ADD_PRICE
-                                        : DENSE_MULTIPLY_ADD_PRICE;
+    static const pass_price ASSEMBLY = {2,
+                                        90}; /* to scale and permute A, and to test the factors */
+    static const double SOLVE_ENTRY_PRICE = 0.35, SOLVE_ROW_PRICE = 40, SINGLE_STEPS = 3.5,
+                        SPARSE_ENTRY_RATIO = 3;
+    double multiply_add = !f.frontal ? SPARSE_MULTIPLY_ADD_PRICE
+                          : f.single ? SINGLE_MULTIPLY_ADD_PRICE
+                                     : DENSE_MULTIPLY_ADD_PRICE;
     double size = e->parts * (f.single ? 0.6 : 1) * f.entries;
     return (cost_estimate){1,
                            pass_cost(e, ASSEMBLY, 1) + e->parts * e->parts * multiply_add * f.work +
-                               FACTOR_ENTRY_PRICE * size + FRONT_PRICE * f.fronts,
+                               (f.frontal ? 1 : SPARSE_ENTRY_RATIO) * FACTOR_ENTRY_PRICE * size,
                            SOLVE_ENTRY_PRICE * (f.lu ? 1 : 2) * size + SOLVE_ROW_PRICE * e->rows,
                            f.single ? SINGLE_STEPS : 1,
                            .spread = 1,
@@ -229,18 +230,19 @@ static cost_estimate price(const evidence *e, direct_forecast f)
 /* Before the analysis. Here the spread is that of the whole cost. */
 static cost_estimate estimate(const spec *s, const evidence *e)
 {
-    static const double ROWS_PER_FRONT = 12, MIN_FRONTAL_WORK = 15, MIN_SINGLE_WORK = 100;
-    static const pass_price ANALYSIS = {14, 300};
+    static const double MIN_FRONTAL_WORK = 15, MIN_SINGLE_WORK = 100;
+    static const pass_price ANALYSIS = {4, 380}, LU_ANALYSIS = {20, 400};
+    static const double ANALYSIS_ENTRY_PRICE = 3;
     (void)s;
     factor_size l = guess_factor_size(e);
     double triangles = e->traits.hermitian ? 1 : 2, work = l.work / l.entries;
-    cost_estimate c =
-        price(e, (direct_forecast){triangles * l.entries, triangles * l.work,
-                                   work > MIN_FRONTAL_WORK ? e->rows / ROWS_PER_FRONT : 0,
-                                   triangles == 2, work > MIN_SINGLE_WORK * e->solves, 0});
-    c.analysis = pass_cost(e, ANALYSIS, 1) / e->parts;
+    cost_estimate c = price(e, (direct_forecast){triangles * l.entries, triangles * l.work,
+                                                 work > MIN_FRONTAL_WORK, triangles == 2,
+                                                 work > MIN_SINGLE_WORK * e->solves, 0});
+    c.analysis = pass_cost(e, triangles == 2 ? LU_ANALYSIS : ANALYSIS, 1) / e->parts +
+                 ANALYSIS_ENTRY_PRICE * l.entries;
     c.setup += c.analysis;
-    c.spread = 3 - 1.4 * mesh_likeness(e);
+    c.spread = 4 - 1.5 * mesh_likeness(e);
     c.bytes = 3 * ENTRY_BYTES * e->entries; /* for the analysis */
     return c;
 }

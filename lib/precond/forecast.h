@@ -15,18 +15,17 @@ typedef struct {
     double entry, row;
 } pass_price;
 
-static const pass_price PRODUCT_PRICE = {0.55, 0.8}; /* y = A x */
-static const pass_price VECTOR_PRICE = {0, 0.6};     /* an inner product, or y = a x + b y */
-static const pass_price TRIANGLES_PRICE = {1.0, 5};  /* a solve with L and with U */
-static const pass_price MATCHING_PRICE = {25, 100};  /* with its scaling, and the scaled copy */
+static const pass_price PRODUCT_PRICE = {0.4, 0.5};    /* y = A x */
+static const pass_price VECTOR_PRICE = {0, 0.25};      /* an inner product, or y = a x + b y */
+static const pass_price TRIANGLES_PRICE = {0.45, 3.5}; /* a solve with L and with U */
+static const pass_price MATCHING_PRICE = {25, 100};    /* with its scaling, and the scaled copy */
 static const pass_price MINIMUM_DEGREE_PRICE = {15, 200};
 
 /* The prices of a complete factorisation. */
-static const double DENSE_MULTIPLY_ADD_PRICE = 0.028,
-                    SINGLE_MULTIPLY_ADD_PRICE = 0.016; /* in a front */
+static const double DENSE_MULTIPLY_ADD_PRICE = 0.025,
+                    SINGLE_MULTIPLY_ADD_PRICE = 0.013; /* in a front */
 static const double SPARSE_MULTIPLY_ADD_PRICE = 0.8;   /* where there are no fronts */
-static const double FACTOR_ENTRY_PRICE = 8; /* to assemble and store an entry of L or U */
-static const double FRONT_PRICE = 900;
+static const double FACTOR_ENTRY_PRICE = 5; /* to assemble and store an entry of L or U */
 
 /* A stored value with its index; and the same in a threshold factorisation, which needs room to
  * grow. */

@@ -138,6 +138,9 @@ static matrix_traits sample(const presolved_matrix *given, double power)
         *means[k] /= each.rows;
     t.dominance = lower_quartile(each.rows, each.dominance);
     t.row_sum = lower_quartile(each.rows, each.row_sum);
+    for (int k = 0; k < each.rows; k++)
+        each.row_sum[k] = fabs(each.row_sum[k]);
+    t.row_sum_size = lower_quartile(each.rows, each.row_sum);
     return t;
 }
 
@@ -205,4 +208,7 @@ void traits_describe(text *out, const matrix_traits *t)
         100 * t->m_matrix_share);
     text_printf(out, "; its graph is about %.0f steps across and %.0f unknowns wide",
                 t->extent.depth, t->extent.width);
+    text_printf(out, " DBG len %.1f max %.0f dom %.2g rs %.2g neg %.2f dim %.1f lens %.1f conn %d",
+                t->row_length, t->longest_row, t->dominance, t->row_sum, t->negative_row_sums,
+                t->extent.dimension, t->extent.lengths, t->extent.connected);
 }

@@ -25,8 +25,9 @@ typedef struct {
     double negative_row_sums; /* share of the rows with Re sum_j a_ij < 0, as in -Laplace - k^2 */
     double longest_row;       /* of the sample */
     /* Lower quartiles, which the rows at a boundary do not sway. */
-    double dominance; /* 1 - (w_i - |a_ii|) / |a_ii|, or 0 if that is negative */
-    double row_sum;   /* Re sum_j a_ij / |a_ii| */
+    double dominance;    /* 1 - (w_i - |a_ii|) / |a_ii|, or 0 if that is negative */
+    double row_sum_size; /* the magnitude of the next */
+    double row_sum;      /* Re sum_j a_ij / |a_ii| */
 
     graph_extent extent;
 

@@ -31,8 +31,8 @@ static const struct {
 /* Prices, in the multiply-adds of a matvec. */
 static const double CG_ROW_PRICE = 5, GMRES_ROW_PRICE = 30; /* the vector work of a step */
 static const double FLOP_PRICE = 0.025; /* dense kernels do 20 multiply-adds in the time of one */
-static const double FACTOR_ENTRY_PRICE = 25; /* to touch, assemble and store an entry of a factor */
-static const double SOLVE_ENTRY_PRICE = 6;   /* a solve, and those that check it */
+static const double MUMPS_ENTRY_PRICE = 25; /* to touch, assemble and store an entry of a factor */
+static const double SOLVE_ENTRY_PRICE = 6;  /* a solve, and those that check it */
 /* In matvecs on one rank. The ordering runs there, however many ranks share the products. */
 static const double SERIAL_ANALYSIS_COST = 250;
 
@@ -124,7 +124,7 @@ double mumps_cost(method_problem *p, double columns)
 {
     const mumps_solver *m = &p->mumps;
     mumps_analyse(p->share, &p->traits, &p->mumps);
-    double entry_price = FACTOR_ENTRY_PRICE + columns * SOLVE_ENTRY_PRICE;
+    double entry_price = MUMPS_ENTRY_PRICE + columns * SOLVE_ENTRY_PRICE;
     return m->fits ? (FLOP_PRICE * m->flops + entry_price * m->entries) / p->traits.entries
                    : INFINITY;
 }

@@ -102,10 +102,11 @@ static mmk_status build_band(mmk_context *ctx, const precond_setup *setup, preco
 }
 
 /* Level 0. The factors of an M-matrix are stable (Meijerink and van der Vorst 1977), and divide the
- * steps by about 3. A weak diagonal makes them unstable, unless they are shifted. */
+ * steps by about 3, or by far more if convection follows the order of the unknowns. A weak diagonal
+ * makes them unstable, unless they are shifted. */
 static cost_estimate estimate_level(const spec *s, const evidence *e, bool cholesky)
 {
-    static const pass_price SETUP = {9, 60};
+    static const pass_price SETUP = {16, 20};
     const matrix_traits *t = &e->traits;
     bool matched = s->scale != OPT_UNSET,
          shifted = ((const ilu_options *)s->options)->shared.shift > 0;
@@ -113,6 +114,7 @@ static cost_estimate estimate_level(const spec *s, const evidence *e, bool chole
     double strength = ramp(matched ? t->largest_share : t->diagonal_share, 0.1, 0.45);
     double chance = cholesky ? 0.6 + 0.3 * likeness : 0.2 + 0.3 * likeness + 0.35 * strength;
     bool definite = traits_look_positive(t) && shift_likeness(e) < 0.5;
+    bool convected = !t->hermitian && shift_likeness(e) < 0.5;
     if (matched)
         chance *= !has_usable_diagonal(e) * strength * (t->zero_diagonals > e->rows / 2);
     else
@@ -121,8 +123,10 @@ static cost_estimate estimate_level(const spec *s, const evidence *e, bool chole
     return (cost_estimate){chance * (shifted ? 0.3 * (1 - strength) : 1),
                            pass_cost(e, SETUP, 1) + matched * pass_cost(e, MATCHING_PRICE, 1),
                            pass_cost(e, TRIANGLES_PRICE, 1),
-                           diagonal_steps(e) / (shifted ? 1.5 : 3),
-                           .spread = 2,
+                           diagonal_steps(e) / (shifted     ? 1.5
+                                                : convected ? 5
+                                                            : 3),
+                           .spread = convected ? 3 : 2,
                            1,
                            ENTRY_BYTES * e->parts * e->entries * (1 + 1.5 * matched)};
 }

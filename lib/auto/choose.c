@@ -5,7 +5,7 @@
 static const double PATIENCE_SHARE = 0.15;
 
 /* A residual that does not fall at all forecasts this many times the steps so far. */
-static const double STAGNATION_FACTOR = 100;
+static const double STAGNATION_FACTOR = 50;
 
 /* Complete factors that need more steps than this are not going to converge. */
 enum { MAX_REFINEMENT_STEPS = 100 };
@@ -70,11 +70,11 @@ void auto_choose(mmk_context *ctx, auto_state *s, auto_attempt *next)
 }
 
 /* The applications of M^-1 that are left. Krylov methods often start slowly and then speed up, so
- * the rate so far is weighed against the method's own estimate, which counts as half of its steps.
+ * the rate so far is weighed against the method's own estimate, which counts as that many steps.
  */
 static double applications_left(const cost_estimate *c, const iteration_progress *p)
 {
-    double done = p->applications * p->steps, weight = done / (done + c->steps / 2);
+    double done = p->applications * p->steps, weight = done / (done + c->steps);
     double by_rate = fmin(p->applications * p->steps_left, STAGNATION_FACTOR * done);
     return pow(by_rate, weight) * pow(fmax(c->steps - done, done / 2), 1 - weight);
 }

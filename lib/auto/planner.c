@@ -144,7 +144,7 @@ static double likely_waste(const plan *which)
 
 /* The steps are taken to be log-normal, in five equally likely cases. A slow case can be abandoned
  * like a failure, so only the k quickest count as success, for the best k. A matrix that is hard
- * for one method is harder for the others too, as far as their spreads allow. */
+ * for one method is harder for the others too, but less so for those whose steps vary little. */
 static double expected_after(const plan *which, int failures, double hardness)
 {
     static const double QUANTILES[] = {-1.28, -0.52, 0, 0.52, 1.28};
@@ -153,7 +153,8 @@ static double expected_after(const plan *which, int failures, double hardness)
     if (which->direct)
         return which->cost;
     double chance = c->chance * pow(CHANCE_AFTER_FAILURE, failures), least = INFINITY, total = 0;
-    double iterating = (which->cost - c->setup) * fmin(hardness, pow(c->spread, 3));
+    double inherited = fmin(log2(c->spread), 1);
+    double iterating = (which->cost - c->setup) * pow(hardness, inherited * inherited);
     for (int k = 1; k <= CASES; k++) {
         total += c->setup + iterating * pow(c->spread, QUANTILES[k - 1]);
         double p = chance * k / CASES;

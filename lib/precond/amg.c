@@ -146,7 +146,9 @@ static cost_estimate estimate(const spec *s, const evidence *e)
     double chance = has_usable_diagonal(e) * ramp(t->pattern_symmetry, 0.3, 0.7) *
                     (1 - 0.95 * shift_likeness(e));
     if (t->node_size > 1 || t->has_near_null) {
-        double cycle = pass_cost(e, NODAL_CYCLE, 1), guessed = !t->has_near_null;
+        /* A slender body needs its rotations, which may have to be found. */
+        double cycle = pass_cost(e, NODAL_CYCLE, 1),
+               guessed = !t->has_near_null * (1 - 0.7 * ramp(t->extent.dimension, 2.3, 2.9));
         return (cost_estimate){chance * (t->negative_diagonals > 0 ? 0.1
                                          : t->node_size > 3        ? 0.5
                                                                    : 0.9),
@@ -163,7 +165,7 @@ static cost_estimate estimate(const spec *s, const evidence *e)
     double likeness = m_matrix_likeness(e),
            growth = 1 + 2 * (1 - mesh_likeness(e)) * ramp(t->row_length, 4, 8);
     double annuls = fmax(1 - ramp(t->row_sum_share, 0.02, 0.2), ramp(t->dominance, 0, 0.05));
-    return (cost_estimate){chance * (0.1 + (t->hermitian ? 0.85 : 0.6) * likeness * annuls),
+    return (cost_estimate){chance * (0.1 + (t->hermitian ? 0.85 : 0.75) * likeness * annuls),
                            MIN_SETUP + growth * pass_cost(e, SCALAR_SETUP, 1),
                            growth * pass_cost(e, SCALAR_CYCLE, 1),
                            13 + 40 * (1 - likeness * annuls),

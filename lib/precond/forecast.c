@@ -1,7 +1,7 @@
 #include "precond/forecast.h"
 
 /* Complex arithmetic takes this many times as long as real in a sparse kernel. */
-static const double COMPLEX_RATIO = 2;
+static const double COMPLEX_RATIO = 1.7;
 
 /* The passes over vectors in a step: for the short recurrences, and for each vector of a basis. */
 static const double RECURRENCE_PASSES = 5, BASIS_PASSES = 1.2, MEAN_BASIS_LIMIT = 25;
@@ -21,6 +21,8 @@ static const double STEPS_PER_DEPTH = 1.8, MIN_STEPS = 25, OTHER_SIGNS_RATIO = 2
 static const double STENCIL_LENGTH = 7;
 /* The row sums overstate the least eigenvalue by about this much. */
 static const double ROW_SUM_OVER_LEAST = 8;
+/* A circuit has short paths, but its small cuts slow an iteration by about this much. */
+static const double BOTTLENECK_RATIO = 5;
 /* Each radian of a wave across the domain adds this share to the steps. */
 static const double STEPS_PER_RADIAN = 0.06;
 
@@ -59,7 +61,7 @@ double m_matrix_likeness(const evidence *e)
 {
     const matrix_traits *t = &e->traits;
     bool mixed = t->negative_diagonals > 0 && t->negative_diagonals < e->rows && t->hermitian;
-    return mixed ? 0 : ramp(t->m_matrix_share, 0.6, 0.8);
+    return mixed || t->node_size > 1 ? 0 : ramp(t->m_matrix_share, 0.6, 0.8);
 }
 
 double shift_likeness(const evidence *e)
@@ -76,6 +78,14 @@ double mesh_likeness(const evidence *e)
            (1 - ramp(t->longest_row / fmax(t->row_length, 1), 4, 8));
 }
 
+/* A network whose vertices have many neighbours has no small cuts either. */
+static double lacks_small_cuts(const evidence *e)
+{
+    const matrix_traits *t = &e->traits;
+    return fmax(mesh_likeness(e), t->extent.connected * ramp(t->pattern_symmetry, 0.4, 0.7) *
+                                      ramp(t->row_length, 6, 10));
+}
+
 /* With a unit diagonal the eigenvalues lie under about 2. Gershgorin puts them above the dominance;
  * and in a definite matrix the least is often near the row sums, which are what A makes of the
  * constants.
@@ -87,7 +97,8 @@ double diagonal_steps(const evidence *e)
            shift = shift_likeness(e) * fmax(-t->row_sum, 0);
     double by_depth = (MIN_STEPS + STEPS_PER_DEPTH * depth) *
                       (OTHER_SIGNS_RATIO - (OTHER_SIGNS_RATIO - 1) * m_matrix_likeness(e)) *
-                      (1 + STEPS_PER_RADIAN * sqrt(shift) * depth);
+                      (1 + STEPS_PER_RADIAN * sqrt(shift) * depth) *
+                      pow(BOTTLENECK_RATIO, 1 - lacks_small_cuts(e));
     double least = fmax(t->dominance, traits_look_positive(t) && shift == 0
                                           ? fmin(t->row_sum_size, 1) / ROW_SUM_OVER_LEAST
                                           : 0);
@@ -104,11 +115,8 @@ factor_size guess_factor_size(const evidence *e)
     double w =
         fmax(g->width * (1 + (STENCIL_WIDTH - 1) * stencil + (QUADRATIC_WIDTH - 1) * quadratic), 2);
 
-    /* A network whose vertices have many neighbours has no small cuts, so it fills in as a mesh
-     * does. */
     double n = e->rows, own = e->entries / 2;
-    double mesh = fmax(mesh_likeness(e), g->connected * ramp(t->pattern_symmetry, 0.4, 0.7) *
-                                             ramp(t->row_length, 6, 10));
+    double mesh = lacks_small_cuts(e);
     factor_size in_mesh = {
         fmin(g->lengths * ROOT_ENTRIES * w * w + BULK_ENTRIES * n * log2(w), n * w) + own,
         fmin(g->lengths * ROOT_WORK * w * w * w + BULK_WORK * n * w, n * w * w) + own};

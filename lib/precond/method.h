@@ -96,10 +96,11 @@ typedef struct {
     const char *name;
 } precond_setup;
 
-/* The solves that a set-up should plan for. A stored preconditioner is taken to serve many. */
+enum { MANY_SOLVES = 20 }; /* what a preconditioner that is kept or stored is taken to serve */
+
+/* The solves that a set-up should plan for. */
 static inline double expected_solves(const precond_setup *setup)
 {
-    enum { MANY_SOLVES = 20 };
     if (setup->outer_solves > 0)
         return setup->outer_solves;
     return setup->columns > 0 ? setup->columns : setup->few_solves ? 1 : MANY_SOLVES;

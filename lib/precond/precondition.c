@@ -220,30 +220,3 @@ mmk_status stream_preconditioner(mmk_context *ctx, const mmk_stream *s, const ch
                         setup.row_names, false);
     return MMK_OK;
 }
-
-mmk_status mmk_precondition(mmk_context *ctx, mmk_stream *stream, const char *const *settings)
-{
-    precondition_options o;
-    TRY(options_parse(ctx, precondition_option_table, settings, &o));
-    TRY(spec_check(ctx, o.precond));
-    TRY(stream_require_square(ctx, stream));
-
-    /* With no spec, a stored preconditioner is checked by loading it, and kept. */
-    bool keeps_stored = !o.precond && stream_attachment(stream, "precond");
-    if (!keeps_stored)
-        stream_drop(ctx, stream, "precond", "the new one replaces");
-    precond *m;
-    precond_setup setup = {.a = &stream->body, .use = USE_STORE, .memory = &stream->stored};
-    setup_from_stream(stream, &setup);
-    TRY(geometry_read(ctx, setup.memory, o.coordinates, o.near_null, &setup));
-    TRY(stream_preconditioner(ctx, stream, o.precond, setup, &m));
-    if (!keeps_stored)
-        TRY(precond_save(ctx, m, stream, "precond"));
-
-    /* The history records the spec with its defaults filled in. */
-    o.precond = stream_attachment(stream, "precond")->label;
-    o.coordinates = o.coordinates ? "FILE" : NULL;
-    o.near_null = o.near_null ? "FILE" : NULL;
-    log_message(ctx, MMK_DETAIL, "%s stores %.0f numbers", o.precond, (double)m->entries);
-    return stream_record(ctx, stream, "mmprecond", precondition_option_table, &o);
-}

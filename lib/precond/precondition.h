@@ -1,5 +1,4 @@
-/* The preconditioner of a stream: choosing, building or loading it, and warning of its repairs.
- * mmk_precondition(), the step of mmprecond, is here too. */
+/* The preconditioner of a stream: choosing, building or loading it, and warning of its repairs. */
 #ifndef MMK_PRECOND_PRECONDITION_H
 #define MMK_PRECOND_PRECONDITION_H
 

@@ -23,6 +23,8 @@ static const double MIN_COVERED_SHARE = 0.9, MIN_ROWS_PER_COLUMN = 1.2;
  * share, some unknowns have probably been removed. */
 static const double MIN_SOUND_SHARE = 0.75, MAX_STRAY_SHARE = 0.002;
 enum { THOROUGH_SAMPLES = 1024 };
+/* Two coupled components give rows of at least about this length, even in a plane truss. */
+enum { MIN_MEAN_ROW = 7 };
 
 /* The user's unknowns from `first` on are `count` nodes of `size` each. */
 typedef struct {
@@ -171,6 +173,8 @@ static mmk_status apply_rule(mmk_context *ctx, arena *memory, mmk_index n, rule 
 static mmk_status detect(mmk_context *ctx, arena *memory, search *s, mmk_index first,
                          mmk_index length, node_layout *nodes)
 {
+    if (matrix_entries(s->view.a) < MIN_MEAN_ROW * (mmk_offset)length)
+        return MMK_OK;
     rule best = {0};
     double share = MIN_SOUND_SHARE;
     for (int size = MAX_DETECTED_NODE; size > 1 && best.size == 0; size--)

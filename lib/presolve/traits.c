@@ -208,7 +208,4 @@ void traits_describe(text *out, const matrix_traits *t)
         100 * t->m_matrix_share);
     text_printf(out, "; its graph is about %.0f steps across and %.0f unknowns wide",
                 t->extent.depth, t->extent.width);
-    text_printf(out, " DBG len %.1f max %.0f dom %.2g rs %.2g neg %.2f dim %.1f lens %.1f conn %d",
-                t->row_length, t->longest_row, t->dominance, t->row_sum, t->negative_row_sums,
-                t->extent.dimension, t->extent.lengths, t->extent.connected);
 }

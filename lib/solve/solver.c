@@ -7,6 +7,7 @@
 #include "solve/attempts.h"
 #include "solve/report.h"
 #include "solve/solve.h"
+#include "solve/trial.h"
 
 struct mmk_solver {
     solve_result result;
@@ -23,8 +24,8 @@ static mmk_status parse_settings(mmk_context *ctx, const char *const *settings, 
                                  solver_options *o)
 {
     option table[SOLVE_OPTION_COUNT + 2] = {
-        {"solves", OPT_INTEGER, offsetof(solver_options, solves), "N", "1", .min = 1,
-         .max = INT_MAX, .help = "the right-hand sides to plan for"}};
+        {"solves", OPT_INTEGER, offsetof(solver_options, solves), "N", .min = 1, .max = INT_MAX,
+         .help = "the right-hand sides to plan for"}};
     memcpy(table + 1, solve_option_table, SOLVE_OPTION_COUNT * sizeof *table);
     TRY(options_parse(ctx, table, settings, o));
 
@@ -38,7 +39,7 @@ static mmk_status parse_settings(mmk_context *ctx, const char *const *settings, 
     return MMK_OK;
 }
 
-/* Read the matrix, and set up a method that is named. Auto waits for a right-hand side. */
+/* Read the matrix, and set up a method. For a single solve, auto waits for its right-hand side. */
 static mmk_status set_up(mmk_context *ctx, mmk_stream *stream, const char *const *settings,
                          mmk_solver *s)
 {
@@ -50,10 +51,13 @@ static mmk_status set_up(mmk_context *ctx, mmk_stream *stream, const char *const
     job->result = &s->result;
 
     TRY(system_read(ctx, stream, &s->result, &job->system));
-    job->system.planned_columns = o.solves;
     TRY(resolve_settings(ctx, job));
+    job->system.planned_columns = o.solves != OPT_UNSET ? o.solves
+                                  : job->auto_spec      ? MANY_SOLVES
+                                                        : 1;
+    const char *winner;
     if (job->auto_spec)
-        return MMK_OK;
+        return o.solves == 1 ? MMK_OK : solve_trial(ctx, job, &winner);
     method_request request = named_method(job);
     return method_set_up(ctx, &job->system, &request, &job->method, &s->result);
 }

@@ -118,13 +118,14 @@ static cost_estimate estimate_level(const spec *s, const evidence *e, bool chole
     if (matched)
         chance *= !has_usable_diagonal(e) * strength * (t->zero_diagonals > e->rows / 2);
     else
-        chance *= has_usable_diagonal(e) *
-                  (cholesky ? traits_look_positive(t) * (definite ? 1 : 0.1) : !definite);
+        chance *=
+            has_usable_diagonal(e) * (cholesky ? traits_look_positive(t) * (definite ? 1 : 0.1)
+                                               : !definite * (t->hermitian ? 0.3 : 1));
     return (cost_estimate){chance * (shifted ? 0.3 * (1 - strength) : 1),
                            pass_cost(e, SETUP, 1) + matched * pass_cost(e, MATCHING_PRICE, 1),
                            pass_cost(e, TRIANGLES_PRICE, 1),
                            diagonal_steps(e) / (shifted     ? 1.5
-                                                : convected ? 5
+                                                : convected ? 4
                                                             : 3),
                            .spread = convected ? 3 : 2,
                            1,

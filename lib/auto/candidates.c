@@ -11,7 +11,7 @@ const candidate candidates[CANDIDATES] = {
      "a complete factorisation is cheapest"},
     {"jacobi", UNSCALED, NULL, 0, WANT_SYMMETRIC, KRYLOV_BICGSTAB, false,
      "it looks well conditioned"},
-    {"amg", UNSCALED, NULL, 0, WANT_DEFINITE, USUAL, false,
+    {"amg", UNSCALED, NULL, 0, WANT_DEFINITE, KRYLOV_BICGSTAB, false,
      "it is like diffusion or elasticity"},
     {"none", UNSCALED, NULL, 0, WANT_DEFINITE, KRYLOV_MINRES, false,
      "it is like a Laplacian with a negative shift"},

@@ -14,10 +14,22 @@ typedef struct {
 /* One of the kernels below, on the rows of one block. */
 typedef void block_step(operands o, row_block block);
 
-/* sum - e . x, for a row e of L or U. */
+/* sum - e . x, for a row e of L or U. A long row has several sums, which need not wait for each
+ * other. */
 INLINED scalar subtract_row(scalar sum, const single_entry *e, mmk_index length, const scalar *x)
 {
-    for (mmk_index k = 0; k < length; k++)
+    enum { MIN_LONG_ROW = 6 };
+    mmk_index k = 0;
+    if (length >= MIN_LONG_ROW) {
+        scalar other = 0, third = 0;
+        for (; k + 3 <= length; k += 3) {
+            other += (scalar)e[k].value * x[e[k].index];
+            third += (scalar)e[k + 1].value * x[e[k + 1].index];
+            sum -= (scalar)e[k + 2].value * x[e[k + 2].index];
+        }
+        sum -= other + third;
+    }
+    for (; k < length; k++)
         sum -= (scalar)e[k].value * x[e[k].index];
     return sum;
 }

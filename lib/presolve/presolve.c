@@ -190,16 +190,22 @@ static mmk_status survey(mmk_context *ctx, arena *memory, arena *scratch, const 
     bool any = classify_rows(ctx, a, diagonal, f->role);
     if (plain)
         memset(f->role, ROLE_KEPT, (size_t)n);
-    if (any && !plain) {
-        bool *intruded = ARENA_ZEROED(scratch, n, bool);
-        if (!intruded)
-            return OUT_OF_MEMORY(ctx);
+    bool *intruded = any && !plain ? ARENA_ZEROED(scratch, n, bool) : NULL;
+    if (scratch->failed)
+        return OUT_OF_MEMORY(ctx);
+    if (intruded)
         confirm_rows(a, diagonal, f->role);
+
+    /* The columns take a pass, so they wait unless a role depends on them. */
+    bool early = intruded && (memchr(f->role, ROLE_EMPTY, (size_t)n) ||
+                              memchr(f->role, ROLE_MULTIPLIER, (size_t)n));
+    if (early)
         confirm_columns(ctx, a, f->role, intruded, &left_in);
-    }
     if (!plain)
         mark_border(a, diagonal, f->role);
     TRY(find_symmetry(ctx, memory, scratch, a, diagonal, known, f));
+    if (intruded && !early && f->symmetry != known)
+        confirm_columns(ctx, a, f->role, intruded, &left_in);
 
     /* Rows of the identity trouble no method, unless their columns hide a symmetry. A matrix that
      * would vanish is left as it is. */

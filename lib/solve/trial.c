@@ -23,7 +23,7 @@ static void make_rhs(const linear_system *sys, int parts, double *x, double *b)
     }
 }
 
-mmk_status solve_trial(mmk_context *ctx, solve_job *job, const char **spec)
+mmk_status solve_trial(mmk_context *ctx, solve_job *job, const char **winner)
 {
     linear_system *sys = &job->system;
     const int parts = sys->real_answer ? 1 : 2;
@@ -44,7 +44,7 @@ mmk_status solve_trial(mmk_context *ctx, solve_job *job, const char **spec)
 
     sys->planned_columns = planned;
     job->automatic.settled = job->automatic.settled && status == MMK_OK;
-    *spec = status == MMK_OK && job->result->m ? job->automatic.current.spec : NULL;
+    *winner = status == MMK_OK && job->result->m ? job->automatic.current.spec : NULL;
     result_forget_outcome(job->result);
     return status == MMK_TOO_LARGE ? status : MMK_OK;
 }

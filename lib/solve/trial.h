@@ -5,8 +5,8 @@
 #include "solve/job.h"
 
 /* Let auto solve A x = b for a random x, in a job whose system was read with `vectors_later`. If
- * that converges, the job keeps the method, and *spec names it until the next solve. Otherwise
- * *spec is NULL, and the next solve chooses afresh. It fails only for lack of memory. */
-mmk_status solve_trial(mmk_context *ctx, solve_job *job, const char **spec);
+ * that converges, the job keeps the method, and *winner names it until the next solve. Otherwise
+ * *winner is NULL, and the next solve chooses afresh. It fails only for lack of memory. */
+mmk_status solve_trial(mmk_context *ctx, solve_job *job, const char **winner);
 
 #endif

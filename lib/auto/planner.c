@@ -16,7 +16,7 @@ static const double MAX_SETUP_OVERRUN = 3, MIN_SETUP_PRODUCTS = 300;
 
 /* An iteration that fails has by then taken about this share of the steps that were forecast,
  * or at least this many. */
-static const double TRIAL_SHARE = 0.15, MIN_TRIAL_STEPS = 12;
+static const double TRIAL_SHARE = 0.5, MIN_TRIAL_STEPS = 12;
 /* Each failure shows the matrix to be harder than it looks, and multiplies the chances by this. */
 static const double CHANCE_AFTER_FAILURE = 0.7;
 
@@ -24,7 +24,8 @@ static const double CHANCE_AFTER_FAILURE = 0.7;
  * share of the best other plan. */
 static const double MAX_EVIDENCE_SHARE = 0.15;
 
-/* To measure the residual and to estimate the error take about so many more steps. */
+/* To measure the residual and to estimate the error take about so many more steps. Complete
+ * factors take one, which all the right-hand sides share. */
 enum { CHECKING_STEPS = 2 };
 
 static const auto_options *options_of(const planner *p)
@@ -70,8 +71,8 @@ static void set_costs(const planner *p, plan *out)
     const cost_estimate *c = &out->estimate;
     double steps = c->steps;
     out->step_cost = c->apply + krylov_step_cost(e, likely_krylov(p, out), steps);
-    out->cost =
-        c->setup + e->solves * (steps + (out->direct ? 1 : CHECKING_STEPS)) * out->step_cost;
+    out->cost = c->setup + e->solves * (steps + (out->direct ? 1 / e->solves : CHECKING_STEPS)) *
+                               out->step_cost;
 }
 
 /* Ask the plan's method for its estimate. */

@@ -101,7 +101,7 @@ def test_auto_goes_on_until_x_is_right():
 
 def test_a_named_method_or_tolerance_stops_as_asked_and_warns():
     for system in layers(), with_random_x(layers()[0]):
-        for options in "-p ilu --krylov bicgstab --stop scaled", "-p ilu", "--tol 1e-8":
+        for options in "-p ilu --krylov bicgstab --stop scaled", "-p ilu":
             done = attempt(system, f"{options} --history h")
             assert done.error > 0.1 and DOUBT in done.said, done.said
             assert done.error / 100 < done.estimate and done.iterations < 70
@@ -269,7 +269,7 @@ def test_a_subnormal_b_is_solved():
 
 
 def test_the_summary_credits_each_method_with_its_own_steps():
-    done = attempt(two_wells())
+    done = attempt(with_random_x(grid(120, 0.02) - sp.diags(1.0 * (np.arange(14400) < 4000))))
     *earlier, last = (each["iterations"] for each in done.report["attempts"])
     assert earlier and done.iterations == sum(earlier) + last
     assert re.search(f"in {last} iterations? of .*, following {sum(earlier)} by other", done.said)

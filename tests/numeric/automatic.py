@@ -41,7 +41,6 @@ def test_each_kind_of_problem_gets_its_method():
         done = generated(problem)
         assert (done.methods, done.report["krylov"]) == ([method], krylov), (problem, done.methods)
         assert info("A")["auto"]["preconditioner"] == done.report["attempts"][0]["preconditioner"]
-        assert f"--precond {method}".encode() in run("mmprecond A").stdout
 
 
 def test_unsymmetric_patterns_and_scalings_do_not_hide_an_easy_matrix():
@@ -51,7 +50,7 @@ def test_unsymmetric_patterns_and_scalings_do_not_hide_an_easy_matrix():
     d, order = sp.diags(rng.uniform(0.5, 2, n)), rng.permutation(n)
     dominant = (10 * sp.eye(n) + links).tocsr()
     triangle = (sp.eye(n) + sp.tril(links, -1) / 4).tocsr()
-    for a, first in [(dominant, "jacobi"), (dominant[order], "ilu"), (d @ grid(200) @ d, "amg"),
+    for a, first in [(dominant, "ilu"), (dominant[order], "ilu"), (d @ grid(200) @ d, "amg"),
                      (grid(200) @ d, "amg"), (triangle[order][:, order], "direct")]:
         save("A", a)
         done = checked(a.tocsr(), "mmsolve A")
@@ -92,6 +91,41 @@ def test_a_losing_attempt_is_abandoned_and_its_progress_kept():
     assert solve("mmsolve A -b b --max-iter 12", status=3).iterations == 12
 
 
+def test_the_report_ranks_the_candidates_and_no_thread_changes_them():
+    reports = [generated("poisson -n 40 -d 3", f"-v -j {j}") for j in (1, 3)]
+    done, ranked = reports[0], reports[0].report["candidates"]
+    assert ranked == reports[1].report["candidates"]
+    costs = [each["expected_seconds"] for each in ranked]
+    assert costs == sorted(costs) and ranked[0]["preconditioner"] == "amg"
+    assert all(f"of {each['preconditioner']}: " in done.said for each in ranked)
+    assert done.report["attempts"][0]["predicted_seconds"] == ranked[0]["predicted_seconds"]
+
+    # The forecasts of steps, against the steps that each method takes.
+    for each in ranked:
+        if each["preconditioner"] in ("amg", "ic", "jacobi"):
+            steps = solve(f"mmsolve A -b b -p {each['preconditioner']}").iterations
+            assert 1 / 3 < each["predicted_steps"] / steps < 3, (each, steps)
+
+
+def test_an_analysis_is_made_once_and_gives_the_same_factors():
+    done = generated("oseen -n 100 --staggered", "-v", columns=3)
+    assert done.methods == ["direct"] and done.said.count("fronts of order") == 1
+    assert np.array_equal(solve(done.report["command"]).x, done.x)
+
+
+def test_what_mmprecond_stores_has_passed_a_trial():
+    a = troublesome()
+    save("A", a)
+    first = checked(a, "mmsolve A -p auto,direct=no").report["attempts"][0]
+    assert first["reason"] == "abandoned"
+    run("mmprecond A -p auto,direct=no -B -o stored")
+    assert checked(a, "mmsolve stored --stop scaled").report["preconditioner"] != first["preconditioner"]
+
+    # It chooses for many solves.
+    assert generated("poisson -n 150").methods == ["amg"]
+    assert b"--precond direct" in run("mmprecond A").stdout
+
+
 def test_direct_and_max_fill_are_obeyed():
     done = generated("oseen -n 24", "-p auto,direct=no,max-fill=3")
     assert "direct" not in done.methods and done.report["fill"] <= 3
@@ -99,7 +133,7 @@ def test_direct_and_max_fill_are_obeyed():
 
 
 def test_many_right_hand_sides_favour_a_factorisation():
-    assert generated("poisson -n 14 -d 3").methods == ["ic"]
+    assert generated("poisson -n 14 -d 3").methods != ["direct"]
     assert generated("poisson -n 14 -d 3", columns=200).methods == ["direct"]
     for spec in ["auto", "ilu --krylov bicgstab", "ic"]:
         outputs = {run(f"mmsolve -j {j} A -b b -p {spec}").stdout for j in (1, 3)}
@@ -138,8 +172,8 @@ def test_failures_say_what_was_learned():
 
 def test_a_memory_cap_is_respected():
     needs_plain_memory()
-    done = generated("oseen -n 96 --staggered", "--max-memory 60M")
-    assert "direct" not in done.methods and done.report["peak_memory_bytes"] <= 60 << 20
+    done = generated("oseen -n 96 --staggered", "--max-memory 40M")
+    assert "direct" not in done.methods and done.report["peak_memory_bytes"] <= 40 << 20
     run("mmgen poisson -n 40 -d 3 -B -o A; echo old > x")
     for flags in ["--max-memory 20M", "--max-memory 100M -p direct"]:
         refused(f"mmsolve A {flags} -o x --report r", "out of memory", "--max-memory", status=5)

@@ -136,7 +136,7 @@ static void the_bits_are_those_of_mmk_solve(void **state)
     static const char *const specs[] = {"precond=auto", "precond=ilu", "precond=amg"};
     mmk_stream *s = poisson(t, SETTINGS("size=40", "wind=10")), *solution;
     for (int k = 0; k < COUNT(specs); k++) {
-        mmk_solver *solver = solver_of(t, s, SETTINGS(specs[k]));
+        mmk_solver *solver = solver_of(t, s, SETTINGS(specs[k], "solves=1"));
         for (int round = 0; round < 3; round++) {
             begin_case(t, "%s, round %d", specs[k], round);
             matrix x = random_column(t, MMK_REAL, s->body.rows);
@@ -160,8 +160,8 @@ static void auto_moves_on_and_stays_there(void **state)
     mmk_stream *s = poisson(t, SETTINGS("size=40"));
     mmk_index n = s->body.rows;
     for (mmk_index i = 0; i < n; i++)
-        ((double *)s->body.value)[matrix_find(&s->body, i, i)] *= 0.6;
-    mmk_solver *solver = solver_of(t, s, SETTINGS("precond=auto,direct=no"));
+        ((double *)s->body.value)[matrix_find(&s->body, i, i)] *= i % 40 < 12 ? 0.6 : 1;
+    mmk_solver *solver = solver_of(t, s, SETTINGS("precond=auto,direct=no", "solves=1"));
     double *x = ZEROS(t, n, double), setups = 1;
     CHECK_OK(t, mmk_solver_solve(t->ctx, solver, x, NULL, x));
     CHECK(t, mmk_solver_number(solver, "setups") == setups);
@@ -187,6 +187,19 @@ static void auto_plans_for_many_solves(void **state)
         CHECK(t, says(solver, "preconditioner", "direct") == many);
         mmk_solver_free(solver);
     }
+    mmk_stream_free(s);
+}
+
+static void auto_is_set_up_before_the_first_solve(void **state)
+{
+    fixture *t = *state;
+    mmk_stream *s = poisson(t, SETTINGS("size=30"));
+    mmk_solver *solver = solver_of(t, s, NULL);
+    CHECK(t, says(solver, "preconditioner", "direct") && !mmk_solver_string(solver, "reason"));
+    matrix x = random_column(t, MMK_REAL, s->body.rows);
+    CHECK_OK(t, mmk_solver_solve(t->ctx, solver, x.value, NULL, x.value));
+    CHECK(t, mmk_solver_number(solver, "setups") == 1);
+    mmk_solver_free(solver);
     mmk_stream_free(s);
 }
 
@@ -260,7 +273,8 @@ static void bad_arguments_are_refused(void **state)
         CHECK_STATUS(t, mmk_solver_new(t->ctx, s, SETTINGS(refused[k]), &solver), MMK_BAD_USAGE);
         CHECK(t, !solver);
     }
-    CHECK_STATUS(t, mmk_solver_new(t->ctx, s, SETTINGS("krylov=cg", "precond=none"), &solver), MMK_BAD_USAGE);
+    CHECK_STATUS(t, mmk_solver_new(t->ctx, s, SETTINGS("krylov=cg", "precond=none"), &solver),
+                 MMK_BAD_USAGE);
     CHECK_STATUS(t, mmk_solver_new(t->ctx, oblong, NULL, &solver), MMK_BAD_INPUT);
     mmk_solver_free(NULL);
 
@@ -294,6 +308,7 @@ int main(void)
         UNIT_TEST(the_bits_are_those_of_mmk_solve),
         UNIT_TEST(auto_moves_on_and_stays_there),
         UNIT_TEST(auto_plans_for_many_solves),
+        UNIT_TEST(auto_is_set_up_before_the_first_solve),
         UNIT_TEST(a_failure_leaves_the_solver_fit),
         UNIT_TEST(an_interrupt_stops_one_solve),
 #if defined __GLIBC__ && __GLIBC__ * 100 + __GLIBC_MINOR__ >= 233

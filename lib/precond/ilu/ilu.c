@@ -114,6 +114,8 @@ static cost_estimate estimate_level(const spec *s, const evidence *e, bool chole
     double strength = ramp(matched ? t->largest_share : t->diagonal_share, 0.1, 0.45);
     double chance = cholesky ? 0.6 + 0.3 * likeness : 0.2 + 0.3 * likeness + 0.35 * strength;
     bool definite = traits_look_positive(t) && shift_likeness(e) < 0.5;
+    /* Each entry of a hub's row meets the whole of another row. */
+    double hubs = 1 + 4 * ramp(t->longest_row / fmax(t->row_length, 1), 4, 10);
     bool convected = !t->hermitian && shift_likeness(e) < 0.5;
     if (matched)
         chance *= !has_usable_diagonal(e) * strength * (t->zero_diagonals > e->rows / 2);
@@ -122,7 +124,8 @@ static cost_estimate estimate_level(const spec *s, const evidence *e, bool chole
             has_usable_diagonal(e) * (cholesky ? traits_look_positive(t) * (definite ? 1 : 0.1)
                                                : !definite * (t->hermitian ? 0.3 : 1));
     return (cost_estimate){chance * (shifted ? 0.3 * (1 - strength) : 1),
-                           pass_cost(e, SETUP, 1) + matched * pass_cost(e, MATCHING_PRICE, 1),
+                           hubs * pass_cost(e, SETUP, 1) +
+                               matched * pass_cost(e, MATCHING_PRICE, 1),
                            pass_cost(e, TRIANGLES_PRICE, 1),
                            diagonal_steps(e) / (shifted     ? 1.5
                                                 : convected ? 4

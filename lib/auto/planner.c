@@ -56,8 +56,7 @@ static void write_spec(const planner *p, double max_fill, plan *out)
         snprintf(at, (size_t)(end - at), ",scale=%s", scale_method_name(last_scale));
 }
 
-/* The Krylov method that the solve will probably use with this plan. */
-static krylov_kind likely_krylov(const planner *p, const plan *which)
+krylov_kind planner_likely_krylov(const planner *p, const plan *which)
 {
     if (which->krylov != OPT_UNSET)
         return (krylov_kind)which->krylov;
@@ -70,7 +69,7 @@ static void set_costs(const planner *p, plan *out)
     const evidence *e = &p->study.evidence;
     const cost_estimate *c = &out->estimate;
     double steps = c->steps;
-    out->step_cost = c->apply + krylov_step_cost(e, likely_krylov(p, out), steps);
+    out->step_cost = c->apply + krylov_step_cost(e, planner_likely_krylov(p, out), steps);
     out->cost = c->setup + e->solves * (steps + (out->direct ? 1 / e->solves : CHECKING_STEPS)) *
                                out->step_cost;
 }
@@ -114,7 +113,7 @@ static mmk_status price(mmk_context *ctx, planner *p, const candidate *c, plan *
         if (max_fill < 2)
             return MMK_OK;
     }
-    if (likely_krylov(p, out) == KRYLOV_GMRES &&
+    if (planner_likely_krylov(p, out) == KRYLOV_GMRES &&
         !fits_in_memory(study, out->estimate.bytes, GMRES_VECTORS))
         out->krylov = KRYLOV_BICGSTAB;
     study->least_memory_refused = refused; /* since this method is not left out */

@@ -64,6 +64,9 @@ double planner_direct_cost(const planner *p);
 /* The expected cost of a plan, after the failures so far. */
 double planner_expected_cost(const planner *p, const plan *which);
 
+/* The Krylov method that the solve will probably use with this plan. */
+krylov_kind planner_likely_krylov(const planner *p, const plan *which);
+
 /* Fail with MMK_TOO_LARGE, saying how much memory the next method needs and what else to try. */
 mmk_status planner_refuse(mmk_context *ctx, const planner *p);
 

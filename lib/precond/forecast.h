@@ -2,7 +2,7 @@
  *
  * A cost is in nanoseconds of the machine that mmkit-bench(7) describes, but it is only ever
  * counted from sizes and fixed prices, and only ratios of costs matter. So a choice depends on no
- * clock and on no number of threads. The benchmark's table `prices` holds the forecasts against the
+ * clock and on no number of threads. The benchmark's table `regret` holds the forecasts against the
  * clock. */
 #ifndef MMK_PRECOND_FORECAST_H
 #define MMK_PRECOND_FORECAST_H

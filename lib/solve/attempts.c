@@ -69,7 +69,7 @@ static void record_forecasts(mmk_context *ctx, const planner *p, solve_result *r
         if (!each->is_open)
             continue;
         forecast_record r = {each->spec, 1e-9 * each->cost, 1e-9 * planner_expected_cost(p, each),
-                             each->estimate.chance, each->estimate.steps};
+                             each->estimate.chance, each->estimate.steps, planner_likely_krylov(p, each)};
         int at = result->forecast_count++;
         for (; at > 0 && result->forecasts[at - 1].expected > r.expected; at--)
             result->forecasts[at] = result->forecasts[at - 1];

@@ -49,6 +49,7 @@ static void add_attempts(json *j, const solve_result *result)
          r < result->forecasts + result->forecast_count; r++) {
         json_open(j, NULL, '{');
         json_string(j, "preconditioner", r->spec);
+        json_string(j, "krylov", krylov_name(r->krylov));
         json_number(j, "expected_seconds", microseconds(r->expected));
         json_number(j, "predicted_seconds", microseconds(r->seconds));
         json_number(j, "predicted_steps", round(r->steps));

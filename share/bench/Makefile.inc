@@ -3,7 +3,7 @@ EXTRA_DIST += \
     share/bench/low_rank.py share/bench/measure.py share/bench/peers.py share/bench/probing.py \
     share/bench/schwarz.py share/bench/scipy_spilu.py share/bench/spilu_solve.py \
     share/bench/system.py share/bench/coloring.py share/bench/distributed.py \
-    share/bench/exported.py \
+    share/bench/exported.py share/bench/regret.py \
     share/bench/direct.py share/bench/direct_peers.py share/bench/sets.py share/bench/turns.py
 bench_programs = \
     share/bench/cholmod_read share/bench/kernels share/bench/petsc_solve \

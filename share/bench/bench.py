@@ -16,11 +16,12 @@ import exported
 import incomplete
 import low_rank
 import probing
+import regret
 import schwarz
 import sets
 
 # These take all the options, and the others only the number of runs.
-CONTESTS = {**automatic.TABLES, **direct.TABLES, **exported.TABLES}
+CONTESTS = {**automatic.TABLES, **direct.TABLES, **exported.TABLES, **regret.TABLES}
 TABLES = {**schwarz.TABLES, **incomplete.TABLES, **low_rank.TABLES, **coloring.TABLES,
           **probing.TABLES, **distributed.TABLES}
 

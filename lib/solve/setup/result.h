@@ -86,6 +86,7 @@ typedef struct {
     double seconds;  /* if it succeeds */
     double expected; /* with the risk that it does not */
     double chance, steps;
+    krylov_kind krylov;
 } forecast_record;
 
 typedef struct {

@@ -9,18 +9,24 @@
 /* Any machine has this many bytes, so a smaller need is not worth asking the system about. */
 static const double SURELY_AVAILABLE = 64 << 20;
 
+/* On a smaller body the search for nodes would add a share to a direct solve, which multigrid for
+ * systems does not beat at that size. */
+enum { MIN_ROWS_FOR_NODES = 10000 };
+
 mmk_status study_problem(mmk_context *ctx, const auto_problem *problem, auto_study *s)
 {
     const precond_setup *whole = &problem->setup;
     presolved_matrix *p = ARENA_NEW(whole->memory, 1, presolved_matrix);
     node_layout *nodes = ARENA_ZEROED(whole->memory, 1, node_layout);
-    *s = (auto_study){*problem, .presolved = p, nodes};
+    *s = (auto_study){*problem, .presolved = p};
     if (!p || !nodes)
         return OUT_OF_MEMORY(ctx);
     TRY(presolve_matrix(ctx, whole->memory, whole->a, whole->symmetry,
                         problem->wanted->presolve == 0, p));
-    if (whole->origin.a)
+    if (whole->origin.a && (problem->seeks_all || whole->a->rows >= MIN_ROWS_FOR_NODES)) {
         TRY(nodes_find(ctx, whole->memory, &whole->origin, 0, nodes));
+        s->nodes = nodes;
+    }
     s->found =
         (presolve_summary){p->findings, whole->a->rows, whole->a->field, .node_size = nodes->size};
 

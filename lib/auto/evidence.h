@@ -18,12 +18,13 @@ typedef struct {
     double columns;      /* right-hand sides */
     double memory_cap;   /* bytes for the whole process, or 0 for all that it is allowed */
     double memory_used;  /* bytes that the process holds already */
+    bool seeks_all;      /* presolve is to find even what cannot change the choice */
 } auto_problem;
 
 typedef struct {
     auto_problem problem; /* for the matrix that presolve has left */
     const presolved_matrix *presolved;
-    const node_layout *nodes;
+    const node_layout *nodes; /* NULL if they were not sought */
     presolve_summary found;
     evidence evidence;
 

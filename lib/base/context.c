@@ -1,5 +1,7 @@
 #include "base/context.h"
 
+#include "base/threads.h"
+
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -36,6 +38,7 @@ mmk_context worker_context(void)
 void mmk_set_threads(mmk_context *ctx, int threads)
 {
 #ifdef _OPENMP
+    ctx->work_before_threads = threads < 1 ? WORK_BEFORE_THREADS : 0;
     if (threads < 1)
         threads = omp_get_max_threads();
     ctx->threads = threads < MAX_THREADS ? threads : MAX_THREADS;

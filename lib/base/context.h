@@ -16,8 +16,9 @@
 enum { MAX_THREADS = 1024 }; /* a limit stated in mmkit(5) */
 
 struct mmk_context {
-    int threads;  /* the most threads that may be used */
-    bool started; /* start_threads() has run */
+    int threads;                 /* the most threads that may be used */
+    bool started;                /* start_threads() has run */
+    int64_t work_before_threads; /* still to be done alone, before they are */
     /* The state of throttle_threads(), which samples the process in windows of CPU time. */
     struct {
         int team;           /* the threads to use at present */

@@ -67,8 +67,9 @@ static mmk_status set_choice(mmk_context *ctx, const option *o, option_style sty
             *value = k;
             return MMK_OK;
         }
-        suggest(&near, "", word, length);
     }
+    for (int k = 0; (word = choice(o, k, &length)); k++)
+        suggest(&near, "", word, length);
     return FAIL(ctx, MMK_BAD_USAGE, "%s%s takes %s, not '%.60s'%s", dashes(style), o->name,
                 o->argument, argument, near.hint);
 }

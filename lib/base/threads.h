@@ -15,6 +15,10 @@
 /* The least work that repays waking a thread and waiting for it; an empirical value. */
 enum { MIN_WORK_PER_THREAD = 16384 };
 
+/* To start the threads takes a millisecond or more. Unless the user has asked for some number of
+ * them, that waits until sharing would have saved about as much. */
+enum { WORK_BEFORE_THREADS = 1 << 22 };
+
 /* Start the threads, each on a CPU of its own but not pinned to it. team_size() calls this once. */
 void start_threads(mmk_context *ctx);
 
@@ -22,8 +26,11 @@ void start_threads(mmk_context *ctx);
 static inline int team_size(mmk_context *ctx, int64_t work)
 {
     int64_t useful = work / MIN_WORK_PER_THREAD;
-    if (useful > 1 && ctx->threads > 1 && !ctx->started)
+    if (useful > 1 && ctx->threads > 1 && !ctx->started) {
+        if ((ctx->work_before_threads -= work) > 0)
+            return 1;
         start_threads(ctx);
+    }
     return useful < 1 ? 1 : useful < ctx->throttle.team ? (int)useful : ctx->throttle.team;
 }
 

@@ -16,6 +16,11 @@ static const double MIN_WORK_SHARE = 0.25;
 /* Up to this many multiply-adds, UMFPACK's slower set-up is repaid by factors with fewer zeros, if
  * they serve many solves. */
 static const double MAX_UMFPACK_WORK = 2e9;
+/* The mean length of a row, in a matrix that may be little more than a permuted triangle. */
+static const double MAX_CIRCUIT_ROW = 8;
+/* The most entries of a permuted matrix that UMFPACK takes, and the fill that it usually has. */
+enum { MAX_PERMUTED_ENTRIES = 1 << 17 };
+static const double UMFPACK_FILL = 3;
 /* KLU counts in ints, so A and the predicted L must stay well short of 2^31 entries. */
 enum { MAX_KLU_ENTRIES = INT_MAX / 4 };
 static const double MAX_KLU_FILL = 5e7;
@@ -84,6 +89,12 @@ mmk_status choice_scale_rows(mmk_context *ctx, backend_choice *c)
     return MMK_OK;
 }
 
+/* Longer rows seldom leave small blocks, and the search for them then costs more than it saves. */
+static bool is_like_circuit(const matrix *a)
+{
+    return (double)matrix_entries(a) <= MAX_CIRCUIT_ROW * a->rows;
+}
+
 /* Offer KLU a matrix whose block triangular form may leave little to factorise. A small matrix
  * with zeros on its diagonal is often little more than a permuted triangle. A large one is examined
  * only if its rows and columns differ in length, which those of a symmetric pattern cannot. */
@@ -100,7 +111,7 @@ static mmk_status try_block_triangular(mmk_context *ctx, backend_choice *c, raw_
     if (!small && !zero_diagonals &&
         memcmp(c->a->start, r->columns.start, n * sizeof *c->a->start) != 0)
         TRY(has_small_blocks(ctx, &r->columns, &r->small_blocks));
-    if (!(r->small_blocks || (small && zero_diagonals)))
+    if (!(r->small_blocks || (small && zero_diagonals && is_like_circuit(c->a))))
         return MMK_OK;
 
     TRY(choice_scale_rows(ctx, c));
@@ -218,6 +229,15 @@ static bool is_very_sparse(const backend_choice *c)
            lu_work(e) <= DENSE_LU_WORK * e->fill;
 }
 
+/* With most of its diagonal zero, a matrix needs a matching before our own back end can order it,
+ * and A + A^T then overstates its pattern. On a small one those two cost more than dense fronts
+ * save. */
+static bool is_small_and_permuted(const backend_choice *c)
+{
+    return c->wanted == BACKEND_AUTO && !c->wants_inertia && c->request.native_memory &&
+           2 * c->nonzero_diagonals < c->a->rows && matrix_entries(c->a) <= MAX_PERMUTED_ENTRIES;
+}
+
 bool choice_forecast(const backend_choice *c, const raw_factors *f, direct_forecast *forecast)
 {
     const fill_estimate *e = &c->estimate;
@@ -226,6 +246,12 @@ bool choice_forecast(const backend_choice *c, const raw_factors *f, direct_forec
     *forecast = (direct_forecast){
         entries, f->native.solve ? 0 : lu_work(e), .lu = true,
         .least_bytes = f->native.solve ? 0 : 2 * entries * (sizeof(scalar) + sizeof(mmk_index))};
+    if (!f->native.solve && is_small_and_permuted(c)) {
+        double guess = UMFPACK_FILL * (double)matrix_entries(c->a);
+        *forecast = (direct_forecast){guess, guess * guess / c->a->rows, .lu = true,
+                                      .least_bytes = 2 * guess * sizeof(scalar)};
+        return true;
+    }
     return f->native.solve || (!suits_multifrontal(e) && is_very_sparse(c));
 }
 
@@ -235,6 +261,9 @@ mmk_status choice_factorise(mmk_context *ctx, backend_choice *c, raw_factors *f)
         return MMK_OK;
     if (c->wanted != BACKEND_AUTO)
         return factorise_as_named(ctx, c, f);
+
+    if (is_small_and_permuted(c))
+        return use_umfpack(ctx, c, f);
 
     /* Our own, unless the factors stay too sparse for dense fronts. */
     const fill_estimate *e = &c->estimate;

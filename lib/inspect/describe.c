@@ -176,7 +176,8 @@ static mmk_status describe_choice(mmk_context *ctx, page *p)
     auto_problem problem = {
         {&p->a, p->stream->symmetry, .few_solves = true, .is_root = true, .columns = 1},
         wanted,
-        .columns = 1};
+        .columns = 1,
+        .seeks_all = true};
     presolve_summary found;
     setup_from_stream(p->stream, &problem.setup);
     problem.setup.origin.near_null = stream_matrix(p->stream, "near-null");

@@ -31,7 +31,7 @@ static const double STEPS_PER_RADIAN = 0.06;
 static const double ROOT_WORK = 4, BULK_WORK = 12, ROOT_ENTRIES = 11, BULK_ENTRIES = 4.5;
 /* The mean level set is thinner than a separator under a short stencil. It is twice as thick for
  * quadratic elements, which show in rows of very different lengths. */
-static const double STENCIL_WIDTH = 1.4, QUADRATIC_WIDTH = 0.5;
+static const double STENCIL_WIDTH = 1.55, QUADRATIC_WIDTH = 0.5;
 /* In a network, a vertex with up to two neighbours causes no fill. Each further neighbour of the
  * typical vertex adds this much, up to a limit. */
 static const double FILL_PER_NEIGHBOUR = 1, MAX_NETWORK_FILL = 4;

@@ -22,7 +22,7 @@ static const double MIN_COVERED_SHARE = 0.9, MIN_ROWS_PER_COLUMN = 1.2;
 /* A rule holds if so many of the sampled nodes are sound. If it fails for more than the second
  * share, some unknowns have probably been removed. */
 static const double MIN_SOUND_SHARE = 0.75, MAX_STRAY_SHARE = 0.002;
-enum { THOROUGH_SAMPLES = 1024 };
+enum { THOROUGH_SAMPLES = 1024, NODES_PER_SAMPLE = 32 };
 /* Two coupled components give rows of at least about this length, even in a plane truss. */
 enum { MIN_MEAN_ROW = 7 };
 
@@ -113,14 +113,18 @@ static bool is_sound(search *s, rule r, mmk_index node, bool coupled)
                          (!coupled || rows == 1 || entries >= MIN_ROWS_PER_COLUMN * columns));
 }
 
-/* The share of a sample of the nodes whose rows touch the same nodes. */
-static double sound_share(search *s, rule r, int samples, bool coupled)
+/* The share of a sample of the nodes whose rows touch the same nodes; or 0, once it is clear that
+ * the share is under `least`. */
+static double sound_share(search *s, rule r, int samples, bool coupled, double least)
 {
     if (!s->stamp && !(s->stamp = ARENA_ZEROED(&s->scratch, s->view.a->rows, mmk_index)))
         return 0;
     int sound = 0;
-    for (int k = 0; k < samples; k++)
+    for (int k = 0; k < samples; k++) {
         sound += is_sound(s, r, sample_node(r, k), coupled);
+        if (sound + (samples - k - 1) < least * samples)
+            return 0;
+    }
     return (double)sound / samples;
 }
 
@@ -129,7 +133,7 @@ static double sound_share(search *s, rule r, int samples, bool coupled)
 static void try_rules(search *s, int size, mmk_index first, mmk_index length, bool exactly,
                       rule *best, double *best_share)
 {
-    for (int k = 0; k <= size; k++) {
+    for (int k = 0; k <= size && *best_share < 1; k++) {
         int shift = k % size;
         rule r = {size, first + shift, (length - shift) / size, .by_component = k == size};
         if (r.count < 1 || ((exactly || r.by_component) && r.count * size != length))
@@ -138,7 +142,7 @@ static void try_rules(search *s, int size, mmk_index first, mmk_index length, bo
             k = k < size ? size - 1 : k; /* a shift only renames the components */
             continue;
         }
-        double share = sound_share(s, r, LAYOUT_SAMPLES, !exactly);
+        double share = sound_share(s, r, LAYOUT_SAMPLES, !exactly, *best_share);
         if (share > *best_share) {
             *best = r;
             *best_share = share;
@@ -180,8 +184,11 @@ static mmk_status detect(mmk_context *ctx, arena *memory, search *s, mmk_index f
     for (int size = MAX_DETECTED_NODE; size > 1 && best.size == 0; size--)
         try_rules(s, size, first, length, false, &best, &share);
 
-    int samples = best.count < THOROUGH_SAMPLES ? best.count : THOROUGH_SAMPLES;
-    if (best.size == 0 || sound_share(s, best, samples, false) < 1 - MAX_STRAY_SHARE)
+    int samples =
+        (int)fmin(fmax(best.count / NODES_PER_SAMPLE, fmin(best.count, 2 * LAYOUT_SAMPLES)),
+                  THOROUGH_SAMPLES);
+    if (best.size == 0 ||
+        sound_share(s, best, samples, false, 1 - MAX_STRAY_SHARE) < 1 - MAX_STRAY_SHARE)
         TRY(find_irregular_nodes(ctx, memory, &s->view, nodes));
     return nodes->size == 0 && best.size > 0 ? apply_rule(ctx, memory, s->view.a->rows, best, nodes)
                                              : MMK_OK;
@@ -235,7 +242,7 @@ static mmk_status fit_coordinates(mmk_context *ctx, arena *memory, search *s,
     bool usable = r.size > 1 && 2 * (int64_t)r.size * r.count >= length &&
                   ((size > 0 && r.size * r.count == length) ||
                    (components_are_coupled(&s->view, r) &&
-                    sound_share(s, r, LAYOUT_SAMPLES, true) > MIN_SOUND_SHARE));
+                    sound_share(s, r, LAYOUT_SAMPLES, true, MIN_SOUND_SHARE) > MIN_SOUND_SHARE));
     if (usable) {
         TRY(apply_rule(ctx, memory, s->view.a->rows, r, nodes));
         nodes->coordinates = COORDINATES_BY_NODE;

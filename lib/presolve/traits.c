@@ -11,7 +11,8 @@ enum {
     ROWS_PER_SAMPLE = 32,                  /* a small matrix cannot afford as many */
     MIN_ROWS_TO_RESCALE = 8 * SAMPLE_ROWS, /* so that two more samples cost less than a pass */
     PRIMAL_SAMPLES = 48,                   /* each of which reads the rows of all its neighbours */
-    MAX_MIRROR_LOOKUPS = 64 /* in one row, so that a dense row costs no more than a long one */
+    MAX_MIRROR_LOOKUPS = 8, /* in one row, so that a dense row costs no more than a long one */
+    MAX_NEIGHBOURS = 256    /* likewise, of those whose rows are read */
 };
 
 /* A row sum counts as negative below -|a_ii| times this, which a file's few digits cannot cause. */
@@ -51,6 +52,8 @@ static bool add_row(const presolved_matrix *given, mmk_index i, double power, ma
 
     double off_diagonal = 0, negative = 0, largest = diagonal;
     double complex sum = diagonal;
+    const bool symmetric = given->findings.symmetry != SYMMETRY_GENERAL;
+    const mmk_offset stride = (a->start[i + 1] - a->start[i]) / MAX_MIRROR_LOOKUPS + 1;
     int lookups = 0, mirrored = 0, length = diagonal > 0;
     for (mmk_offset p = a->start[i]; p < a->start[i + 1]; p++) {
         if (p == at || matrix_is_zero(a, p) || is_border(given, a->index[p]))
@@ -62,8 +65,8 @@ static bool add_row(const presolved_matrix *given, mmk_index i, double power, ma
         negative += larger(-creal(a_ij), 0);
         sum += a_ij;
         length++;
-        if (lookups < MAX_MIRROR_LOOKUPS) {
-            mmk_offset q = matrix_find(a, a->index[p], i); /* a_ji */
+        if (lookups == 0 || (p - a->start[i]) % stride == 0) {
+            mmk_offset q = symmetric ? p : matrix_find(a, a->index[p], i); /* a_ji */
             mirrored += q >= 0 && !matrix_is_zero(a, q);
             lookups++;
         }
@@ -154,7 +157,7 @@ static void sample_primal_rows(const matrix *a, matrix_traits *t)
         if (is_constraint_row(a, i) || is_lone_diagonal(a, i))
             continue;
         bool touches[2] = {false, false};
-        mmk_offset stride = (a->start[i + 1] - a->start[i]) / MAX_MIRROR_LOOKUPS / 4 + 1;
+        mmk_offset stride = (a->start[i + 1] - a->start[i]) / MAX_NEIGHBOURS + 1;
         for (mmk_offset p = a->start[i]; p < a->start[i + 1] && !(touches[0] && touches[1]);
              p += stride)
             if (a->index[p] != i && !matrix_is_zero(a, p))

@@ -68,8 +68,12 @@ static void record_forecasts(mmk_context *ctx, const planner *p, solve_result *r
     for (const plan *each = p->plans; each < p->plans + CANDIDATES; each++) {
         if (!each->is_open)
             continue;
-        forecast_record r = {each->spec, 1e-9 * each->cost, 1e-9 * planner_expected_cost(p, each),
-                             each->estimate.chance, each->estimate.steps, planner_likely_krylov(p, each)};
+        forecast_record r = {each->spec,
+                             1e-9 * each->cost,
+                             1e-9 * planner_expected_cost(p, each),
+                             each->estimate.chance,
+                             each->estimate.steps,
+                             planner_likely_krylov(p, each)};
         int at = result->forecast_count++;
         for (; at > 0 && result->forecasts[at - 1].expected > r.expected; at--)
             result->forecasts[at] = result->forecasts[at - 1];
@@ -93,7 +97,7 @@ static mmk_status start_auto(mmk_context *ctx, solve_job *job)
     result->traits = NULL;
 
     auto_problem problem = {method_precond_setup(sys), job->auto_spec, sys->planned_columns,
-                            result->options.memory_cap, system_bytes(sys)};
+                            result->options.memory_cap, .memory_used = system_bytes(sys)};
     problem.setup.memory = &result->choice_memory;
     problem.setup.is_root = true;
     setup_from_stream(sys->stream, &problem.setup);

@@ -35,7 +35,7 @@ static const auto_options *options_of(const planner *p)
 
 /* Write the spec as a user would. The user's own scale comes last, so it overrides the candidate's.
  */
-static void write_spec(const planner *p, double max_fill, plan *out)
+static void write_spec(const planner *p, int max_fill, plan *out)
 {
     const candidate *c = out->candidate;
     const presolve_findings *f = &p->study.found.findings;
@@ -51,7 +51,7 @@ static void write_spec(const planner *p, double max_fill, plan *out)
     if (c->keys)
         at += snprintf(at, (size_t)(end - at), ",%s", c->keys);
     if (max_fill > 0)
-        at += snprintf(at, (size_t)(end - at), ",max-fill=%d", (int)max_fill);
+        at += snprintf(at, (size_t)(end - at), ",max-fill=%d", max_fill);
     if (last_scale != OPT_UNSET)
         snprintf(at, (size_t)(end - at), ",scale=%s", scale_method_name(last_scale));
 }
@@ -75,8 +75,7 @@ static void set_costs(const planner *p, plan *out)
 }
 
 /* Ask the plan's method for its estimate. */
-static mmk_status ask_method(mmk_context *ctx, planner *p, double max_fill, plan *out,
-                             spec **parsed)
+static mmk_status ask_method(mmk_context *ctx, planner *p, int max_fill, plan *out, spec **parsed)
 {
     write_spec(p, max_fill, out);
     TRY(spec_parse(ctx, p->study.problem.setup.memory, out->spec, parsed));
@@ -102,8 +101,8 @@ static mmk_status price(mmk_context *ctx, planner *p, const candidate *c, plan *
         return MMK_OK;
 
     spec *parsed;
-    double max_fill = floor(fmin(c->max_fill, o->max_fill)), refused = study->least_memory_refused;
-    for (;; max_fill = floor(max_fill / 2)) {
+    double refused = study->least_memory_refused;
+    for (int max_fill = (int)fmin(c->max_fill, o->max_fill);; max_fill /= 2) {
         TRY(ask_method(ctx, p, max_fill, out, &parsed));
         if (!(out->estimate.chance > 0) ||
             (!direct && out->estimate.fill > FILL_LEEWAY * o->max_fill))

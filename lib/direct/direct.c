@@ -296,7 +296,7 @@ mmk_status direct_analyse(mmk_context *ctx, arena *memory, const matrix *a, dire
         return OUT_OF_MEMORY(ctx);
     begin(a, purpose, s);
     s->forecast = forecast;
-    mmk_status status = run(ctx, memory, s, NULL);
+    mmk_status status = run(ctx, memory, s, &(direct_factors){0});
     s->forecast = NULL;
     if (status != MMK_OK)
         end(s);

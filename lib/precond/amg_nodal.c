@@ -150,13 +150,13 @@ static mmk_status find_ancestry(mmk_context *ctx, const precond_setup *setup, ar
     if (status != MMK_OK && !(status == MMK_BAD_INPUT && is_part && !whole->coordinates))
         return status;
 
-    if (whole->coordinates &&
+    if (whole->a && whole->coordinates &&
         !permutations_agree(whole->a->rows, whole->made.row_perm, whole->made.col_perm))
         log_message(ctx, MMK_WARNING,
                     "%s: not used, since a matching has moved the rows apart from their nodes; "
                     "scale with mmscale --method symmetric",
                     whole->coordinates_name);
-    if (layout->size == 0 && whole->near_null) {
+    if (layout->size == 0 && whole->a && whole->near_null) {
         *layout =
             (node_layout){1, whole->a->rows, .slot = ARENA_NEW(scratch, whole->a->rows, mmk_index)};
         for (mmk_index i = 0; layout->slot && i < layout->count; i++)
@@ -233,7 +233,8 @@ static mmk_status load_arrangement(mmk_context *ctx, const precond_setup *setup,
     memcpy(s->sizes, sizes.items, sizeof s->sizes);
     *how = (node_arrangement){s->sizes[0] + 1, 0, slots.items, left.value, how->right};
     for (mmk_index i = 0; i < slots.count; i++)
-        how->nodes = (mmk_index)larger(how->nodes, slots.items[i] / how->size + 1);
+        if (slots.items[i] / how->size >= how->nodes)
+            how->nodes = slots.items[i] / how->size + 1;
     return MMK_OK;
 }
 

@@ -1,4 +1,5 @@
-/* Which unknowns of a system of equations share a point of the mesh, and which component each is. */
+/* Which unknowns of a system of equations share a point of the mesh, and which component each is.
+ */
 #ifndef MMK_PRESOLVE_NODE_LAYOUT_H
 #define MMK_PRESOLVE_NODE_LAYOUT_H
 

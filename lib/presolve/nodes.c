@@ -185,7 +185,7 @@ static mmk_status detect(mmk_context *ctx, arena *memory, search *s, mmk_index f
         try_rules(s, size, first, length, false, &best, &share);
 
     int samples =
-        (int)fmin(fmax(best.count / NODES_PER_SAMPLE, fmin(best.count, 2 * LAYOUT_SAMPLES)),
+        (int)fmin(fmax((double)best.count / NODES_PER_SAMPLE, fmin(best.count, 2 * LAYOUT_SAMPLES)),
                   THOROUGH_SAMPLES);
     if (best.size == 0 ||
         sound_share(s, best, samples, false, 1 - MAX_STRAY_SHARE) < 1 - MAX_STRAY_SHARE)

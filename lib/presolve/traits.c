@@ -118,8 +118,8 @@ static matrix_traits sample(const presolved_matrix *given, double power)
     matrix_traits t = {0};
     row_figures each;
     each.rows = 0;
-    int stretches =
-        (int)fmin(a->rows, fmin(fmax(a->rows / ROWS_PER_SAMPLE, MIN_SAMPLE_ROWS), SAMPLE_ROWS));
+    int stretches = (int)fmin(
+        a->rows, fmin(fmax((double)a->rows / ROWS_PER_SAMPLE, MIN_SAMPLE_ROWS), SAMPLE_ROWS));
     uint64_t seed = 0;
     for (int64_t k = 0; k < stretches; k++) {
         mmk_index first = (mmk_index)(k * a->rows / stretches);

@@ -10,17 +10,30 @@
 
 #include "base/simd.h"
 #include "ilu/incomplete.h"
+#include "presolve/nodes.h"
+#include "presolve/presolve.h"
 #include "sparse/matvec.h"
 #include "sparse/vector.h"
 #include "stream/stream.h"
 
 /* The basis is that of GMRES(50) halfway through a cycle. */
 enum { TRIAD_LENGTH = 1 << 25, TRIAD_PART = 1 << 15, BASIS = 24, MAX_RUNS = 1000 };
-typedef enum { TRIAD, MULTIPLY, DOT, AXPBY, PROJECT, ACCUMULATE, ILU, IC, KERNELS } kernel;
+typedef enum {
+    TRIAD,
+    MULTIPLY,
+    DOT,
+    AXPBY,
+    PROJECT,
+    ACCUMULATE,
+    ILU,
+    IC,
+    PRESOLVE,
+    KERNELS
+} kernel;
 
 static const char *const names[KERNELS] = {"triad",        "matrix_multiply", "vec_dot",
                                            "vec_axpby",    "vec_project",     "vec_accumulate",
-                                           "ILU(0) solve", "IC(0) solve"};
+                                           "ILU(0) solve", "IC(0) solve",     "presolve"};
 
 typedef struct {
     const matrix *a;
@@ -51,6 +64,17 @@ static double solve(mmk_context *ctx, const lu_factors *f, mmk_index n, double *
     return 12.0 * (double)(f->lower.entries + upper->entries) + 40.0 * n;
 }
 
+/* The whole search, on a matrix that is not known to be symmetric. */
+static void presolve(mmk_context *ctx, const matrix *a)
+{
+    arena scratch = {0};
+    presolve_findings findings;
+    node_layout nodes;
+    if (presolve_survey(ctx, &scratch, a, SYMMETRY_GENERAL, false, &findings) == MMK_OK)
+        nodes_find(ctx, &scratch, &(problem_origin){.a = a}, 0, &nodes);
+    arena_free(&scratch);
+}
+
 /* Returns the bytes read plus those written, were each array passed over once. */
 static double run(mmk_context *ctx, kernel k, const operands *o)
 {
@@ -75,6 +99,9 @@ static double run(mmk_context *ctx, kernel k, const operands *o)
         return solve(ctx, &o->ilu.lu, n, o->y);
     case IC:
         return solve(ctx, &o->ic.lu, n, o->y);
+    case PRESOLVE:
+        presolve(ctx, o->a);
+        return 2 * (12.0 * (double)matrix_entries(o->a) + 24.0 * n);
     default:
         triad(ctx, o->triad);
         return 32.0 * TRIAD_LENGTH;

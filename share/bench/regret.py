@@ -72,7 +72,8 @@ def bench_regret(work: Path, options: argparse.Namespace) -> None:
     heading("Real over predicted seconds, where a candidate finished", "systems", "least", "median",
             "most")
     for method, ratios in forecasts.items():
-        row(method, len(ratios), *(f"{f(ratios):.2f}" for f in (min, statistics.median, max)))
+        row(method, len(ratios), f"{min(ratios):.2f}", f"{statistics.median(ratios):.2f}",
+            f"{max(ratios):.2f}")
 
 
 TABLES = {"regret": bench_regret}

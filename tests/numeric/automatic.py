@@ -119,7 +119,8 @@ def test_what_mmprecond_stores_has_passed_a_trial():
     first = checked(a, "mmsolve A -p auto,direct=no").report["attempts"][0]
     assert first["reason"] == "abandoned"
     run("mmprecond A -p auto,direct=no -B -o stored")
-    assert checked(a, "mmsolve stored --stop scaled").report["preconditioner"] != first["preconditioner"]
+    stored = checked(a, "mmsolve stored --stop scaled").report["preconditioner"]
+    assert stored.split(",")[0] != first["preconditioner"].split(",")[0]
 
     # It chooses for many solves.
     assert generated("poisson -n 150").methods == ["amg"]

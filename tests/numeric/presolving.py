@@ -30,7 +30,8 @@ def disguises(side):
             "tiny block": (saddle(neumann, held, 1e-12), ["multiplier"]),
             "border": (saddle(a, dense), ["border"]),
             "mean": (saddle(neumann, mean), ["border"]),
-            "all at once": (saddle(-dirichlet, dense @ sp.diags(1 - wall)), ["fixed", "negative", "border"])}
+            "all at once": (saddle(-dirichlet, dense @ sp.diags(1 - wall)),
+                            ["fixed", "negative", "border"])}
 
 
 def write_system(a, seed=0):

@@ -67,8 +67,9 @@ INLINED void restore_vectors(int h, int w, const node_vectors *coarse, quad *los
         }
         scale[j] = gram[j * w + j] > 0 ? 1 / sqrt(gram[j * w + j]) : 0;
     }
-    for (int k = 0; k < w * w; k++)
-        gram[k] *= scale[k / w] * scale[k % w];
+    for (int j = 0; j < w; j++)
+        for (int l = 0; l < w; l++)
+            gram[j * w + l] *= scale[j] * scale[l];
     invert_block(w, NEGLIGIBLE_PIVOT, gram);
 
     for (int j = 0; j < w; j++) {

@@ -120,7 +120,7 @@ mmk_status nodal_set_prolongation(mmk_context *ctx, arena *memory, const block_m
 mmk_status nodal_open_level(mmk_context *ctx, arena *memory, arena *scratch, nodal_grids *g,
                             nodal_source *source)
 {
-    matrix graph;
+    matrix graph = {0};
     TRY(nodal_add_level(ctx, memory, scratch, &source->a, g, &graph));
     const nodal_level *l = &g->levels[g->count - 1];
     source->aggregation = (aggregates){0};

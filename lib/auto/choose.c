@@ -106,7 +106,10 @@ void auto_review(auto_state *s, attempt_outcome outcome)
     planner *p = &s->planner;
     if (outcome == OUTCOME_NO_SETUP || outcome == OUTCOME_DEFEATED) {
         p->failures++;
-        p->wasted += s->spent;
+        p->wasted +=
+            (outcome == OUTCOME_NO_SETUP && s->current.candidate->max_fill > 0 ? MAX_SETUP_OVERRUN
+                                                                               : 1) *
+            s->spent;
         p->hardness = fmax(p->hardness, s->hardness);
     }
 

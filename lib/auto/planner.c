@@ -11,14 +11,18 @@ enum { SHORT_RECURRENCE_VECTORS = 6, GMRES_VECTORS = 52 };
 /* A forecast of fill is a guess, so a method is left out only if that is well past max-fill. */
 static const double FILL_LEEWAY = 1.5;
 
-/* A set-up that fails fast may do this many times the work that its forecast would pay for. */
-static const double MAX_SETUP_OVERRUN = 3, MIN_SETUP_PRODUCTS = 300;
+/* A set-up that fails fast may always do the work of so many products with A. */
+static const double MIN_SETUP_PRODUCTS = 300;
 
 /* An iteration that fails has by then taken about this share of the steps that were forecast,
  * or at least this many. */
 static const double TRIAL_SHARE = 0.5, MIN_TRIAL_STEPS = 12;
 /* Each failure shows the matrix to be harder than it looks, and multiplies the chances by this. */
 static const double CHANCE_AFTER_FAILURE = 0.7;
+
+/* An iteration that is under way is left for an untried one only if that promises to be this many
+ * times cheaper, since its forecast is the less certain. */
+static const double UNTRIED_MARGIN = 2;
 
 /* An analysis is bought on the mere chance that a direct solve is cheaper if it costs at most this
  * share of the best other plan. */
@@ -203,6 +207,7 @@ static void analyse_direct(mmk_context *ctx, planner *p)
     p->analysed = true;
     spec *parsed;
     void *analysis = NULL;
+    double analysis_bytes = direct->estimate.bytes;
     int blas_threads = blas_set_threads(1);
     mmk_status status = spec_parse(ctx, setup->memory, direct->spec, &parsed);
     if (status == MMK_OK)
@@ -221,6 +226,13 @@ static void analyse_direct(mmk_context *ctx, planner *p)
     direct->hints.analysis = p->gives_hints ? analysis : NULL;
     direct->is_open = direct->estimate.fill <= options_of(p)->max_fill &&
                       fits_in_memory(study, direct->estimate.bytes, 0);
+
+    /* The analysis stays in memory, and tells the other methods of the fill. */
+    study->problem.memory_used += analysis_bytes;
+    study->evidence.fill = direct->estimate.fill;
+    for (plan *each = p->plans; each < p->plans + CANDIDATES; each++)
+        if (each->is_open && !each->direct && price(ctx, p, each->candidate, each) != MMK_OK)
+            each->is_open = false;
 }
 
 /* Analyse if a direct solve is expected to cost less than `rival`, or well may and it is cheap to
@@ -242,7 +254,7 @@ double planner_rival(mmk_context *ctx, planner *p, double hardness, double stake
     best_iterative(p, p->failures + 1, hardness, &least);
     weigh_direct(ctx, p, fmin(least, stake));
     best_iterative(p, p->failures + 1, hardness, &least);
-    return fmin(least, planner_direct_cost(p));
+    return fmin(UNTRIED_MARGIN * least, planner_direct_cost(p));
 }
 
 static void take(mmk_context *ctx, planner *p, plan *chosen, plan *next)
@@ -250,7 +262,7 @@ static void take(mmk_context *ctx, planner *p, plan *chosen, plan *next)
     const candidate *c = chosen->candidate;
     auto_study *study = &p->study;
     chosen->is_open = false;
-    if (c->fail_fast)
+    if (c->fail_fast || (c->max_fill > 0 && isfinite(planner_direct_cost(p))))
         chosen->hints.max_work =
             fmax(MAX_SETUP_OVERRUN * chosen->estimate.setup / SPARSE_MULTIPLY_ADD_PRICE,
                  MIN_SETUP_PRODUCTS * study->evidence.entries);

@@ -70,6 +70,10 @@ krylov_kind planner_likely_krylov(const planner *p, const plan *which);
 /* Fail with MMK_TOO_LARGE, saying how much memory the next method needs and what else to try. */
 mmk_status planner_refuse(mmk_context *ctx, const planner *p);
 
+/* A set-up that fails fast may cost this many times its forecast. While a direct solve is open,
+ * every threshold factorisation does. */
+static const double MAX_SETUP_OVERRUN = 3;
+
 /* All the attempts that fail should together cost at most this share of a direct solve. */
 static const double MAX_WASTED_SHARE = 0.4;
 

@@ -18,9 +18,6 @@ static const double MIN_WORK_SHARE = 0.25;
 static const double MAX_UMFPACK_WORK = 2e9;
 /* The mean length of a row, in a matrix that may be little more than a permuted triangle. */
 static const double MAX_CIRCUIT_ROW = 8;
-/* The most entries of a permuted matrix that UMFPACK takes, and the fill that it usually has. */
-enum { MAX_PERMUTED_ENTRIES = 1 << 17 };
-static const double UMFPACK_FILL = 3;
 /* KLU counts in ints, so A and the predicted L must stay well short of 2^31 entries. */
 enum { MAX_KLU_ENTRIES = INT_MAX / 4 };
 static const double MAX_KLU_FILL = 5e7;
@@ -229,15 +226,6 @@ static bool is_very_sparse(const backend_choice *c)
            lu_work(e) <= DENSE_LU_WORK * e->fill;
 }
 
-/* With most of its diagonal zero, a matrix needs a matching before our own back end can order it,
- * and A + A^T then overstates its pattern. On a small one those two cost more than dense fronts
- * save. */
-static bool is_small_and_permuted(const backend_choice *c)
-{
-    return c->wanted == BACKEND_AUTO && !c->wants_inertia && c->request.native_memory &&
-           2 * c->nonzero_diagonals < c->a->rows && matrix_entries(c->a) <= MAX_PERMUTED_ENTRIES;
-}
-
 bool choice_forecast(const backend_choice *c, const raw_factors *f, direct_forecast *forecast)
 {
     const fill_estimate *e = &c->estimate;
@@ -246,12 +234,6 @@ bool choice_forecast(const backend_choice *c, const raw_factors *f, direct_forec
     *forecast = (direct_forecast){
         entries, f->native.solve ? 0 : lu_work(e), .lu = true,
         .least_bytes = f->native.solve ? 0 : 2 * entries * (sizeof(scalar) + sizeof(mmk_index))};
-    if (!f->native.solve && is_small_and_permuted(c)) {
-        double guess = UMFPACK_FILL * (double)matrix_entries(c->a);
-        *forecast = (direct_forecast){guess, guess * guess / c->a->rows, .lu = true,
-                                      .least_bytes = 2 * guess * sizeof(scalar)};
-        return true;
-    }
     return f->native.solve || (!suits_multifrontal(e) && is_very_sparse(c));
 }
 
@@ -261,9 +243,6 @@ mmk_status choice_factorise(mmk_context *ctx, backend_choice *c, raw_factors *f)
         return MMK_OK;
     if (c->wanted != BACKEND_AUTO)
         return factorise_as_named(ctx, c, f);
-
-    if (is_small_and_permuted(c))
-        return use_umfpack(ctx, c, f);
 
     /* Our own, unless the factors stay too sparse for dense fronts. */
     const fill_estimate *e = &c->estimate;

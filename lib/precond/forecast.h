@@ -37,6 +37,7 @@ typedef struct {
     double rows, entries; /* of the matrix that presolve has left */
     double parts;         /* of a number: 1, or 2 if it is complex */
     double solves;        /* the right-hand sides to plan for */
+    double fill; /* of complete factors, over A's entries, once an analysis has shown it; else 0 */
 } evidence;
 
 /* What a method expects of itself. A step here is one application of M^-1, with its product by A.

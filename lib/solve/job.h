@@ -18,6 +18,7 @@ typedef struct {
     bool is_resolved; /* those two, and the stopping test, have been settled */
 
     /* For one solve */
+    bool is_trial; /* each attempt starts from zero, so that the last has shown that it can */
     int attempts_made;
     const attempt *factorised; /* the one that iterated with complete factors, or NULL */
     double attempt_begun;      /* by the clock, for the report alone */

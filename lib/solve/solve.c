@@ -1,5 +1,7 @@
 #include "solve/solve.h"
 
+#include <string.h>
+
 #include "solve/attempts.h"
 #include "solve/rank_attempts.h"
 #include "solve/singular.h"
@@ -23,6 +25,8 @@ static mmk_status iterate_and_verify(mmk_context *ctx, solve_job *job,
     column_solver *solve = sys->a.field == MMK_REAL ? solve_columns_real : solve_columns_complex;
 
     system_claim(sys, result);
+    if (job->is_trial)
+        memset(sys->x.value, 0, (size_t)matrix_entries(&sys->x) * field_size(sys->x.field));
     double begun = clock_seconds();
     mmk_status status = solve(ctx, sys, &job->method, limits, result);
     result->solve_seconds += clock_seconds() - begun;

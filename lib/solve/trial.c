@@ -38,7 +38,9 @@ mmk_status solve_trial(mmk_context *ctx, solve_job *job, const char **winner)
                 "auto: choosing for %d solves, by trial on a random right-hand side", planned);
     bool details_only = ctx->details_only;
     ctx->details_only = true;
+    job->is_trial = true;
     mmk_status status = solve_job_run(ctx, job, (solve_input){.b = b}, (solve_output){.x = x});
+    job->is_trial = false;
     ctx->details_only = details_only;
     free(b);
 

@@ -127,6 +127,21 @@ def test_what_mmprecond_stores_has_passed_a_trial():
     assert b"--precond direct" in run("mmprecond A").stdout
 
 
+def test_no_set_up_runs_away_while_a_direct_solve_is_open():
+    rng, n = np.random.default_rng(0), 4000
+    a = sp.csr_matrix((rng.standard_normal(5 * n), rng.integers(0, n, (2, 5 * n))), (n, n))
+    a = a + 1.5 * sp.eye(n)
+    save("A", a)
+    done = checked(a, "mmsolve -v A")
+    assert done.methods[-1] == "direct" and "ilutp with shift" not in done.said
+
+
+def test_a_trial_is_not_won_on_the_work_of_other_methods():
+    a = (grid(60) @ grid(60)).tocsr()
+    save("A", a)
+    checked(a, "mmprecond A -p auto,direct=no | mmsolve --stop scaled")
+
+
 def test_direct_and_max_fill_are_obeyed():
     done = generated("oseen -n 24", "-p auto,direct=no,max-fill=3")
     assert "direct" not in done.methods and done.report["fill"] <= 3

@@ -101,6 +101,16 @@ static mmk_status build_band(mmk_context *ctx, const precond_setup *setup, preco
     return build(ctx, setup, m, DROP_OUTSIDE_BAND, false);
 }
 
+/* Shuffled rows hide the graph, so take it for a stencil on a cube. */
+static double steps_after_matching(const evidence *e)
+{
+    evidence cube = *e;
+    cube.traits.extent = (graph_extent){3, 2 * cbrt(e->rows), .lengths = 1, .connected = true};
+    cube.traits.pattern_symmetry = cube.traits.m_matrix_share = 1;
+    cube.traits.negative_row_sums = 0;
+    return diagonal_steps(&cube);
+}
+
 /* Level 0. The factors of an M-matrix are stable (Meijerink and van der Vorst 1977), and divide the
  * steps by about 3, or by far more if convection follows the order of the unknowns. A weak diagonal
  * makes them unstable, unless they are shifted. */
@@ -123,16 +133,16 @@ static cost_estimate estimate_level(const spec *s, const evidence *e, bool chole
         chance *=
             has_usable_diagonal(e) * (cholesky ? traits_look_positive(t) * (definite ? 1 : 0.1)
                                                : !definite * (t->hermitian ? 0.3 : 1));
-    return (cost_estimate){chance * (shifted ? 0.3 * (1 - strength) : 1),
-                           hubs * pass_cost(e, SETUP, 1) +
-                               matched * pass_cost(e, MATCHING_PRICE, 1),
-                           pass_cost(e, TRIANGLES_PRICE, 1),
-                           diagonal_steps(e) / (shifted     ? 1.5
-                                                : convected ? 4
-                                                            : 3),
-                           .spread = convected ? 3 : 2,
-                           1,
-                           ENTRY_BYTES * e->parts * e->entries * (1 + 1.5 * matched)};
+    return (cost_estimate){
+        chance * (shifted ? 0.3 * (1 - strength) : 1),
+        hubs * pass_cost(e, SETUP, 1) + matched * pass_cost(e, MATCHING_PRICE, 1),
+        pass_cost(e, TRIANGLES_PRICE, 1),
+        (matched ? steps_after_matching(e) : diagonal_steps(e)) / (shifted     ? 1.5
+                                                                   : convected ? 4
+                                                                               : 3),
+        .spread = convected ? 3 : 2,
+        1,
+        ENTRY_BYTES * e->parts * e->entries * (1 + 1.5 * matched)};
 }
 
 /* The fill lies between A's and that of complete factors, nearer to those for each digit of the
@@ -142,7 +152,9 @@ static cost_estimate estimate_threshold(const spec *s, const evidence *e, bool c
     static const double ENTRY_PRICE = 25, MULTIPLY_ADD_PRICE = 2, SHARE_PER_DIGIT = 0.14;
     const ilu_options *o = s->options;
     double digits = -log10(o->drop), triangles = cholesky ? 1 : 2;
-    double complete = fmax(2 * guess_factor_size(e).entries / e->entries, 1);
+    double complete = fmax(e->fill > 0 ? (e->traits.hermitian ? 2 : 1) * e->fill
+                                       : 2 * guess_factor_size(e).entries / e->entries,
+                           1);
     double fill = fmin(pow(complete, fmin(SHARE_PER_DIGIT * digits, 1)) * 1.5, o->shared.max_fill);
     double entries = fill * e->entries / 2, work = entries * entries / e->rows;
     double chance = cholesky
@@ -157,7 +169,7 @@ static cost_estimate estimate_threshold(const spec *s, const evidence *e, bool c
         3 + diagonal_steps(e) / (digits * digits),
         .spread = 2.5,
         fill * triangles / 2,
-        GROWING_ENTRY_BYTES * e->parts * e->entries * (fill * triangles / 2 + 1.5)};
+        GROWING_ENTRY_BYTES * e->parts * e->entries * (fmax(fill, o->shared.max_fill) + 1.5)};
 }
 
 static cost_estimate estimate_ilu(const spec *s, const evidence *e)

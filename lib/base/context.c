@@ -1,7 +1,5 @@
 #include "base/context.h"
 
-#include "base/threads.h"
-
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -34,6 +32,10 @@ mmk_context worker_context(void)
 {
     return (mmk_context){.threads = 1, .throttle.team = 1};
 }
+
+/* To start the threads takes a millisecond or more. Unless the user has asked for some number of
+ * them, that waits until sharing would have saved about as much. */
+enum { WORK_BEFORE_THREADS = 1 << 22 };
 
 void mmk_set_threads(mmk_context *ctx, int threads)
 {

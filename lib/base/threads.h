@@ -15,10 +15,6 @@
 /* The least work that repays waking a thread and waiting for it; an empirical value. */
 enum { MIN_WORK_PER_THREAD = 16384 };
 
-/* To start the threads takes a millisecond or more. Unless the user has asked for some number of
- * them, that waits until sharing would have saved about as much. */
-enum { WORK_BEFORE_THREADS = 1 << 22 };
-
 /* Start the threads, each on a CPU of its own but not pinned to it. team_size() calls this once. */
 void start_threads(mmk_context *ctx);
 

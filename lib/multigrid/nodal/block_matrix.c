@@ -105,7 +105,7 @@ mmk_status block_matrix_from_rows(mmk_context *ctx, arena *memory, const block_r
                         .row = ARENA_NEW(&rows, r->rows, block_row)};
     const mmk_offset limit = r->max_blocks > 0 ? r->max_blocks : INT64_MAX;
     _Atomic mmk_offset blocks = 0;
-    bool failed = !c->row;
+    bool failed = false;
 #pragma omp parallel num_threads(team_size(ctx, r->work)) reduction(|| : failed)
     {
         arena own = {0};
@@ -125,7 +125,7 @@ mmk_status block_matrix_from_rows(mmk_context *ctx, arena *memory, const block_r
             }
             blocks += made;
         }
-        failed = row.failed || spare.failed || own.failed;
+        failed = !c->row || row.failed || spare.failed || own.failed;
         close_accumulator(&row);
         close_accumulator(&spare);
 #pragma omp critical(mmk_block_rows)

@@ -161,14 +161,15 @@ static cost_estimate estimate(const spec *s, const evidence *e)
                                2.5 * ENTRY_BYTES * e->entries};
     }
 
-    /* A network's coarse levels fill in. */
+    /* A network's coarse levels fill in. Signs that are not a Laplacian's cost steps, and more so
+     * with convection. */
     double likeness = m_matrix_likeness(e),
            growth = 1 + 2 * (1 - mesh_likeness(e)) * ramp(t->row_length, 4, 8);
     double annuls = fmax(1 - ramp(t->row_sum_share, 0.02, 0.2), ramp(t->dominance, 0, 0.05));
     return (cost_estimate){chance * (0.1 + (t->hermitian ? 0.85 : 0.75) * likeness * annuls),
                            MIN_SETUP + growth * pass_cost(e, SCALAR_SETUP, 1),
                            growth * pass_cost(e, SCALAR_CYCLE, 1),
-                           13 + 40 * (1 - likeness * annuls),
+                           13 + (t->hermitian ? 40 : 100) * (1 - likeness * annuls),
                            .spread = 1.5,
                            2.7,
                            2.7 * ENTRY_BYTES * e->parts * e->entries};

@@ -199,6 +199,10 @@ static mmk_status choose_by_auto(mmk_context *ctx, solve_job *job, method_choice
                         {p->spec, p->krylov, p->hints, next.max_fill, .quiet = !p->direct},
                         {next.max_steps, job->step_limit, next.may_abandon ? abandon_test : NULL,
                          &job->automatic, job->result->options.seeks_accuracy}};
+    if (job->is_for_store && !p->direct) {
+        choice->request.krylov = OPT_UNSET;
+        choice->limits.max_steps = DEFAULT_MAX_STEPS;
+    }
     return open_record(ctx, job, p);
 }
 

@@ -18,7 +18,8 @@ typedef struct {
     bool is_resolved; /* those two, and the stopping test, have been settled */
 
     /* For one solve */
-    bool is_trial; /* each attempt starts from zero, so that the last has shown that it can */
+    bool is_trial;     /* each attempt starts from zero, so that the last has shown that it can */
+    bool is_for_store; /* each attempt iterates as a later solve with the stored method would */
     int attempts_made;
     const attempt *factorised; /* the one that iterated with complete factors, or NULL */
     double attempt_begun;      /* by the clock, for the report alone */

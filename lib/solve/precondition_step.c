@@ -21,6 +21,7 @@ static mmk_status choose_by_trial(mmk_context *ctx, mmk_stream *stream,
     setup->origin = job->system.origin;
 
     const char *winner;
+    job->is_for_store = true;
     TRY(solve_trial(ctx, job, &winner));
     if (!winner)
         log_message(ctx, MMK_WARNING,
